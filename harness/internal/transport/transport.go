@@ -1,0 +1,51 @@
+// Package transport says what the harness needs from a way of reaching a host.
+package transport
+
+import (
+	"context"
+	"io"
+	"net"
+)
+
+// Endpoint is where a host is and how to log in. Empty fields are left to the SSH config and its defaults.
+type Endpoint struct {
+	Address  string // a name, an address, an alias of the SSH config, "local", or "ssm://INSTANCE"
+	Port     int
+	User     string
+	KeyFiles []string
+	Key      string   // a private key itself, in PEM
+	Bastion  string   // as ProxyJump takes it
+	HostKeys []string // public keys as in authorized_keys; when given, the only ones trusted
+	Region   string   // for Systems Manager
+}
+
+// Conn is a live connection to a host.
+type Conn interface {
+	// Start runs a command line as `ssh host command` would, without waiting for the host to confirm it.
+	Start(ctx context.Context, command string) (Process, error)
+	// Dial opens a TCP connection from the host. When the host tried and the peer refused,
+	// the error wraps syscall.ECONNREFUSED; when it tried and got no answer, os.ErrDeadlineExceeded.
+	// A name that does not resolve, or forbidden forwarding, wraps neither.
+	Dial(ctx context.Context, address string) (net.Conn, error)
+	// Ping returns nil once the host has answered.
+	Ping(ctx context.Context) error
+	Close() error
+}
+
+// Process is a command that runs on a host.
+type Process interface {
+	Stdin() io.WriteCloser
+	Stdout() io.Reader
+	Stderr() io.Reader
+	// Wait returns the exit status, or an error when the connection ended without one.
+	Wait() (int, error)
+	// Close gives the process up, and does not block on a dead connection.
+	Close() error
+}
+
+// Courier reaches a host that keeps no connection open: each script is a delivery of its own.
+type Courier interface {
+	// Deliver runs a POSIX sh script to its end, and returns all that it printed. More than limit bytes
+	// is an error. When ctx ends, so does the script.
+	Deliver(ctx context.Context, script string, limit int) (stdout, stderr []byte, err error)
+}

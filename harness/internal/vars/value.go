@@ -1,0 +1,108 @@
+package vars
+
+import (
+	"encoding/json"
+	"fmt"
+	"slices"
+
+	"go.yaml.in/yaml/v3"
+)
+
+// Kind is what a Value holds.
+type Kind int
+
+// The kinds of value. Numbers and booleans keep the text that they were written with.
+const (
+	String Kind = iota
+	Number
+	Bool
+	Null
+	List
+	Map
+)
+
+// Value is a variable's value: text, or a tree of it.
+type Value struct {
+	Kind  Kind
+	Text  string
+	Items []Value
+	Keys  map[string]Value
+}
+
+// Text returns a string value.
+func Text(s string) Value { return Value{Text: s} }
+
+// String returns a scalar's text, and JSON for a list or a map.
+func (v Value) String() string {
+	if v.Kind != List && v.Kind != Map {
+		return v.Text
+	}
+	data, _ := v.MarshalJSON() // a tree of strings always encodes
+	return string(data)
+}
+
+// MarshalJSON keeps numbers and booleans as they were written, where JSON allows that spelling.
+func (v Value) MarshalJSON() ([]byte, error) {
+	switch {
+	case v.Kind == List:
+		return json.Marshal(append([]Value{}, v.Items...))
+	case v.Kind == Map && v.Keys == nil:
+		return []byte("{}"), nil
+	case v.Kind == Map:
+		return json.Marshal(v.Keys)
+	case v.Kind == Null:
+		return []byte("null"), nil
+	case v.Kind != String && json.Valid([]byte(v.Text)):
+		return []byte(v.Text), nil
+	}
+	return json.Marshal(v.Text)
+}
+
+// UnmarshalYAML keeps scalars as typed: 0644 and no stay what they are.
+func (v *Value) UnmarshalYAML(n *yaml.Node) error {
+	switch n.Kind {
+	case yaml.AliasNode:
+		return v.UnmarshalYAML(n.Alias)
+	case yaml.SequenceNode:
+		*v = Value{Kind: List, Items: make([]Value, len(n.Content))}
+		for i, item := range n.Content {
+			if err := v.Items[i].UnmarshalYAML(item); err != nil {
+				return err
+			}
+		}
+	case yaml.MappingNode:
+		return v.unmarshalMap(n)
+	default:
+		kinds := map[string]Kind{"!!int": Number, "!!float": Number, "!!bool": Bool, "!!null": Null}
+		*v = Value{Kind: kinds[n.Tag], Text: n.Value}
+	}
+	return nil
+}
+
+func (v *Value) unmarshalMap(n *yaml.Node) error {
+	*v = Value{Kind: Map, Keys: map[string]Value{}}
+	var merged []Value
+	for pair := range slices.Chunk(n.Content, 2) {
+		key := pair[0]
+		var child Value
+		if err := child.UnmarshalYAML(pair[1]); err != nil {
+			return err
+		}
+		if key.Tag == "!!merge" {
+			merged = append(append(merged, child), child.Items...)
+			continue
+		}
+		if _, twice := v.Keys[key.Value]; twice {
+			return fmt.Errorf("line %d: the key %q is given twice", key.Line, key.Value)
+		}
+		v.Keys[key.Value] = child
+	}
+	for _, base := range merged {
+		for key, child := range base.Keys {
+			if _, set := v.Keys[key]; !set {
+				v.Keys[key] = child
+			}
+		}
+	}
+	return nil
+}

@@ -1,0 +1,43 @@
+package step
+
+import "github.com/cucumber/godog"
+
+// Vocabulary is a set of steps. It is opaque, because the harness hands it to users.
+type Vocabulary struct{ parts Parts }
+
+// Parts are a vocabulary's contents.
+type Parts struct {
+	Defs  []Def
+	Godog []func(*godog.ScenarioContext)
+
+	// CaptureHost describes the context's host, and the given paths on it, as scenarios that pass there.
+	CaptureHost func(c *Context, paths []string) ([]Captured, error)
+	// CaptureStack does the same for a CloudFormation stack.
+	CaptureStack func(c *Context, stack string) ([]Captured, error)
+}
+
+// Captured is a scenario written from what was observed.
+type Captured struct {
+	Name  string
+	Steps []string // each without its keyword
+	Notes []string // what could not be put into a step, and why
+}
+
+// Seal makes a vocabulary of its parts.
+func Seal(parts Parts) Vocabulary { return Vocabulary{parts} }
+
+// Open joins the parts of vocabularies.
+func Open(vocabularies ...Vocabulary) Parts {
+	var all Parts
+	for _, v := range vocabularies {
+		all.Defs = append(all.Defs, v.parts.Defs...)
+		all.Godog = append(all.Godog, v.parts.Godog...)
+		if v.parts.CaptureHost != nil {
+			all.CaptureHost = v.parts.CaptureHost
+		}
+		if v.parts.CaptureStack != nil {
+			all.CaptureStack = v.parts.CaptureStack
+		}
+	}
+	return all
+}

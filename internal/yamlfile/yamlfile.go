@@ -1,0 +1,114 @@
+// Package yamlfile reads YAML that people wrote: strictly, within limits, and with errors that name the line.
+package yamlfile
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"path/filepath"
+	"reflect"
+	"strings"
+
+	"go.yaml.in/yaml/v3"
+
+	"github.com/punchlist-dev/punchlist/internal/textfile"
+)
+
+// Limits on one document.
+const (
+	MaxDepth = 100       // levels of nesting
+	MaxNodes = 2_000_000 // values, with every alias expanded
+)
+
+// Read fills into from a file, refusing unknown keys. Its errors name the file.
+func Read[T any](path string, into *T) error {
+	text, err := textfile.Read(path)
+	if err != nil {
+		return err
+	}
+	root, err := Parse(text)
+	if err == nil {
+		err = Decode(root, into)
+	}
+	if err != nil {
+		return fmt.Errorf("%s: %w", path, err)
+	}
+	dir, err := filepath.Abs(filepath.Dir(path))
+	anchor(reflect.ValueOf(into), dir)
+	return err
+}
+
+// Parse returns the root of the one document in text; that of an empty document is a null.
+func Parse(text string) (*yaml.Node, error) {
+	decoder := yaml.NewDecoder(strings.NewReader(text))
+	root := &yaml.Node{Kind: yaml.ScalarNode, Tag: "!!null"}
+	for {
+		var doc yaml.Node
+		switch err := decoder.Decode(&doc); {
+		case errors.Is(err, io.EOF):
+			_, err := size(root, 0, map[*yaml.Node]int{})
+			return root, err
+		case err != nil:
+			return nil, explain(err, text)
+		case doc.Content[0].Tag == "!!null":
+		case root.Tag != "!!null":
+			return nil, fmt.Errorf("line %d: a second YAML document; the file may hold only one", doc.Line)
+		default:
+			root = doc.Content[0]
+		}
+	}
+}
+
+// Decode fills into from a node, refusing unknown keys. A type's own UnmarshalYAML may call it.
+func Decode[T any](node *yaml.Node, into *T) error {
+	if err := checkShape(node, reflect.TypeFor[T](), "the file"); err != nil {
+		return err
+	}
+	err := node.Decode(into)
+	if typeErr, ok := errors.AsType[*yaml.TypeError](err); ok {
+		return errors.New(strings.Join(typeErr.Errors, "; "))
+	}
+	return err
+}
+
+// size counts a node's values as if aliases were expanded, without expanding them.
+func size(n *yaml.Node, depth int, known map[*yaml.Node]int) (int, error) {
+	if depth > MaxDepth {
+		return 0, fmt.Errorf("line %d: nested deeper than the limit of %d levels", n.Line, MaxDepth)
+	}
+	if n.Kind == yaml.AliasNode {
+		if known[n.Alias] == 0 {
+			return 0, fmt.Errorf("line %d: the alias *%s stands inside its own anchor", n.Line, n.Value)
+		}
+		return known[n.Alias], nil
+	}
+	total := 1
+	for _, child := range n.Content {
+		count, err := size(child, depth+1, known)
+		if err != nil {
+			return 0, err
+		}
+		if total += count; total > MaxNodes {
+			return 0, fmt.Errorf("line %d: more than the limit of %d values once aliases are expanded", child.Line, MaxNodes)
+		}
+	}
+	if n.Anchor != "" {
+		known[n] = total
+	}
+	return total, nil
+}
+
+// explain adds the usual invisible causes to a syntax error.
+func explain(err error, text string) error {
+	message := strings.TrimPrefix(err.Error(), "yaml: ")
+	for i, line := range strings.Split(text, "\n") {
+		indent := line[:len(line)-len(strings.TrimLeft(line, " \t\u00a0"))]
+		if len(indent) < len(line) && strings.ContainsAny(indent, "\t\u00a0") {
+			return fmt.Errorf("%s (line %d is indented with a tab or a no-break space; YAML takes only spaces)", message, i+1)
+		}
+	}
+	if strings.Contains(message, "expected ',' or") && strings.Contains(text, "${") {
+		message += ` (inside {…} or […], put quotes around a value that holds ${…})`
+	}
+	return errors.New(message)
+}

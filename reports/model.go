@@ -1,0 +1,101 @@
+// Package reports holds the result model, which is also the format of results.json, and its writers.
+package reports
+
+import "time"
+
+// Format is the version of results.json that this release writes.
+const Format = 1
+
+// Verdict is the outcome of a step or a case.
+type Verdict string
+
+// The four verdicts.
+const (
+	Passed  Verdict = "passed"  // observed, and as described
+	Failed  Verdict = "failed"  // observed, and not as described
+	Error   Verdict = "error"   // not found out
+	Skipped Verdict = "skipped" // left out for a stated reason, or waived
+)
+
+// Results is one run. Its text has had secrets masked, but is otherwise as users and hosts gave it.
+type Results struct {
+	Format      int           `json:"format"`
+	Version     string        `json:"version"` // of Punchlist
+	Environment string        `json:"environment,omitempty"`
+	Started     time.Time     `json:"started"`
+	Duration    time.Duration `json:"duration_ns"`
+	Interrupted bool          `json:"interrupted,omitempty"`
+	Shard       *Shard        `json:"shard,omitempty"`
+	Notices     []string      `json:"notices,omitempty"`
+	Targets     []Target      `json:"targets"`
+	Cases       []Case        `json:"cases"` // in the order of scenarios, then of targets by name
+}
+
+// Shard says which part of a split run the results are.
+type Shard struct {
+	Index int    `json:"index"` // from 1
+	Count int    `json:"count"`
+	Suite string `json:"suite"` // a hash of the scenarios and of all targets; equal in all shards of a run
+}
+
+// TargetKind says what a target is.
+type TargetKind string
+
+// The kinds of target.
+const (
+	HostTarget   TargetKind = "host"
+	AWSTarget    TargetKind = "aws"
+	RunnerTarget TargetKind = "runner" // the machine that runs Punchlist
+)
+
+// Target is something that scenarios run against.
+type Target struct {
+	Name   string     `json:"name"`
+	Kind   TargetKind `json:"kind"`
+	Groups []string   `json:"groups,omitempty"`
+	Pool   string     `json:"pool,omitempty"` // the Auto Scaling group, whose members replace each other
+}
+
+// Case is one scenario on one target, or a stage of provisioning or teardown.
+type Case struct {
+	ID       string        `json:"id"`    // the scenario's identity; it does not change when lines move
+	Order    int           `json:"order"` // the scenario's place in the whole run
+	Stage    bool          `json:"stage,omitempty"`
+	Feature  string        `json:"feature"`
+	Name     string        `json:"name"`
+	File     string        `json:"file,omitempty"`
+	Line     int           `json:"line,omitempty"`
+	Tags     []string      `json:"tags,omitempty"` // with their "@"
+	Target   string        `json:"target"`
+	Verdict  Verdict       `json:"verdict"`
+	Reason   string        `json:"reason,omitempty"` // why it was skipped
+	Duration time.Duration `json:"duration_ns"`
+	Steps    []Step        `json:"steps"`
+}
+
+// Step is the outcome of one step.
+type Step struct {
+	Keyword   string        `json:"keyword"`
+	Text      string        `json:"text"`
+	Line      int           `json:"line,omitempty"`
+	Verdict   Verdict       `json:"verdict"`
+	Expected  string        `json:"expected,omitempty"`
+	Observed  string        `json:"observed,omitempty"` // for an error, why it could not be found out
+	Hint      string        `json:"hint,omitempty"`     // the likely next step
+	Offenders []Offender    `json:"offenders,omitempty"`
+	Values    []Value       `json:"values,omitempty"`
+	Duration  time.Duration `json:"duration_ns"`
+}
+
+// Offender is one resource that made a check over many fail.
+type Offender struct {
+	Resource string `json:"resource"` // the name, id or ARN by which a waiver picks it
+	Problem  string `json:"problem,omitempty"`
+}
+
+// Value is something observed that stays the same while the environment does, and so can drift.
+type Value struct {
+	Subject  string `json:"subject"`  // as in: package openssl
+	Property string `json:"property"` // as in: version
+	Value    string `json:"value"`    // a set of things has one a line, sorted
+}
