@@ -3,47 +3,170 @@ package cloud
 
 import (
 	"context"
-	"sync"
+	"errors"
+	"fmt"
+	"io/fs"
+	"slices"
 	"time"
 
 	"github.com/aws/aws-sdk-go-v2/aws"
-	"github.com/aws/aws-sdk-go-v2/config"
 
 	"github.com/punchlist-dev/punchlist/internal/secret"
 )
 
-// Settings are the "aws" key of the config.
-type Settings struct {
-	Regions []string `yaml:"regions" help:"Regions that AWS scenarios run in."`
-}
-
 // Options are what a run's flags say about AWS.
 type Options struct {
 	Record, Replay  string // files
+	ReplayFS        fs.FS  // where Replay is; when nil, on disk
 	AllowDisruption bool
 	Timeout         time.Duration // on one request
 	Secrets         *secret.Set
-	Trace           func(call string, took time.Duration) // may be nil
+	Trace           func(call string, took time.Duration) // may be nil; called from many goroutines
 }
 
 // Access is a run's way to AWS. It is safe for concurrent use.
 type Access struct {
-	settings Settings
+	accounts []Account
 	options  Options
-	facts    sync.Map
+	recorder *recorder // nil unless recording
+	player   *player   // nil unless replaying
+	mfa      mfa
+
+	profiles memo[string, aws.Config]
+	logins   memo[Place, aws.Config] // without a region
+	configs  memo[Place, aws.Config]
+	ids      memo[Place, string] // without a region
+	facts    memo[factKey, any]
 }
 
-// Open checks the settings. It reads no credentials and makes no call.
+// Open checks the settings, and reads the recording to replay. It reads no credentials and makes no call.
 func Open(settings Settings, options Options) (*Access, error) {
-	return &Access{settings: settings, options: options}, nil
+	accounts, err := settings.resolved()
+	if err != nil {
+		return nil, err
+	}
+	a := &Access{accounts: accounts, options: options}
+	switch {
+	case options.Record != "" && options.Replay != "":
+		return nil, errors.New("--aws-record and --aws-replay cannot be used together")
+	case options.Record != "":
+		a.recorder = newRecorder()
+	case options.Replay != "":
+		if a.player, err = openPlayer(options.ReplayFS, options.Replay); err != nil {
+			return nil, err
+		}
+	}
+	return a, nil
+}
+
+// Close writes the recording, if one is being made.
+func (a *Access) Close() error {
+	if a.recorder == nil {
+		return nil
+	}
+	return a.recorder.write(a.options.Record, a.options.Secrets)
+}
+
+// Accounts returns the accounts' names: one "" when the settings list none.
+func (a *Access) Accounts() []string {
+	names := make([]string, len(a.accounts))
+	for i, account := range a.accounts {
+		names[i] = account.Name
+	}
+	return names
+}
+
+func (a *Access) account(name string) (Account, error) {
+	for _, account := range a.accounts {
+		if name == "" || account.Name == name {
+			return account, nil
+		}
+	}
+	return Account{}, fmt.Errorf("the config lists no AWS account named %q", name)
+}
+
+var errNoRegion = &problem{
+	text: "no AWS region is set",
+	hint: `set AWS_REGION, list aws.regions in punchlist.yaml, or begin with: Given the AWS region "eu-west-1"`,
+}
+
+// Regions returns an account's regions: the listed ones, or else the SDK's default or the recording's.
+func (a *Access) Regions(ctx context.Context, name string) ([]string, error) {
+	account, err := a.account(name)
+	if err != nil {
+		return nil, err
+	}
+	regions := slices.Clone(account.Regions)
+	if len(regions) == 0 {
+		region, err := a.usualRegion(ctx, account)
+		if err != nil {
+			return nil, err
+		}
+		if region == "" {
+			return nil, errNoRegion
+		}
+		regions = []string{region}
+	}
+	if a.recorder != nil {
+		a.recorder.noteDefault(account.Name, regions[0])
+	}
+	return regions, nil
+}
+
+func (a *Access) usualRegion(ctx context.Context, account Account) (string, error) {
+	if a.player != nil {
+		return a.player.regions[account.Name], nil
+	}
+	cfg, err := a.profile(ctx, account.Profile)
+	return cfg.Region, err
+}
+
+// Verify fails when credentials belong to another account than the pinned one. An account that does not say
+// which it is does not fail here, but every use of it does.
+func (a *Access) Verify(ctx context.Context) error {
+	mismatches, _ := Map(ctx, a.accounts, func(ctx context.Context, account Account) (*mismatch, error) {
+		wrong, _ := errors.AsType[*mismatch](a.verify(ctx, account, ""))
+		return wrong, nil
+	})
+	var all []error
+	for _, wrong := range mismatches {
+		if wrong != nil {
+			all = append(all, wrong)
+		}
+	}
+	return errors.Join(all...)
+}
+
+// Actions returns the IAM actions that the settings themselves need, sorted.
+func (a *Access) Actions() []string {
+	var actions []string
+	for _, account := range a.accounts {
+		if account.Role != "" {
+			actions = append(actions, "sts:AssumeRole")
+		}
+		if account.AccountID != "" {
+			actions = append(actions, "sts:GetCallerIdentity")
+		}
+		if account.MFASerial != "" {
+			actions = append(actions, "sts:GetSessionToken")
+		}
+	}
+	slices.Sort(actions)
+	return slices.Compact(actions)
 }
 
 // Session returns the session for a place.
-func (a *Access) Session(place Place) *Session { return &Session{a, place} }
+func (a *Access) Session(place Place) *Session {
+	if place.Account == "" {
+		place.Account = a.accounts[0].Name
+	}
+	return &Session{access: a, place: place}
+}
 
-// Forget drops every fact, after something may have changed them.
-func (a *Access) Forget() { a.facts.Clear() }
-
-func (a *Access) config(ctx context.Context, place Place) (aws.Config, error) {
-	return config.LoadDefaultConfig(ctx, config.WithRegion(place.Region))
+// Forget drops every fact, after something may have changed them. A login that failed is tried again, too.
+func (a *Access) Forget() {
+	a.facts.forget()
+	a.logins.forgetErrors()
+	a.configs.forgetErrors()
+	a.ids.forgetErrors()
 }

@@ -1,0 +1,90 @@
+package cloud
+
+import (
+	"context"
+	"errors"
+	"strings"
+	"time"
+
+	awsmiddleware "github.com/aws/aws-sdk-go-v2/aws/middleware"
+	"github.com/aws/smithy-go/middleware"
+	smithyhttp "github.com/aws/smithy-go/transport/http"
+)
+
+// watcher follows one call of any service's client. It stands at both ends of the SDK's stack: outside the retries,
+// where the operation and its arguments are known, and next to the wire, where the answer is still bytes.
+type watcher struct {
+	access  *Access
+	place   Place
+	guarded bool // it may only read, and is recorded or replayed
+
+	request request
+	last    *response // of the latest attempt
+}
+
+func (a *Access) watch(place Place, guarded bool) func(*middleware.Stack) error {
+	return func(stack *middleware.Stack) error {
+		w := &watcher{access: a, place: place, guarded: guarded}
+		return errors.Join(stack.Initialize.Add(w, middleware.After), stack.Deserialize.Add(w, middleware.After))
+	}
+}
+
+func (*watcher) ID() string { return "Punchlist" }
+
+func (w *watcher) HandleInitialize(
+	ctx context.Context, in middleware.InitializeInput, next middleware.InitializeHandler,
+) (out middleware.InitializeOutput, metadata middleware.Metadata, err error) {
+	service, operation := awsmiddleware.GetServiceID(ctx), awsmiddleware.GetOperationName(ctx)
+	action := Action(service, operation)
+	w.request = request{
+		Account: w.place.Account, Role: w.place.Role, Region: awsmiddleware.GetRegion(ctx), Service: service, Operation: operation,
+	}
+	if err := w.admit(action, in.Parameters); err != nil {
+		return out, metadata, explain(action, w.request.Region, err)
+	}
+	started := time.Now()
+	out, metadata, err = next.HandleInitialize(ctx, in)
+	if trace := w.access.options.Trace; trace != nil {
+		trace(strings.TrimSpace(w.place.Account+" "+w.request.Region+" "+action), time.Since(started))
+	}
+	if w.last != nil {
+		w.access.recorder.add(w.request, *w.last)
+	}
+	if err != nil {
+		err = explain(action, w.request.Region, err)
+	}
+	return out, metadata, err
+}
+
+func (w *watcher) admit(action string, input any) (err error) {
+	if !w.guarded {
+		return nil
+	}
+	if err := permit(action, w.access.options.AllowDisruption); err != nil {
+		return err
+	}
+	if w.access.recorder != nil || w.access.player != nil {
+		w.request.Arguments, err = argumentsOf(input)
+	}
+	return err
+}
+
+func (w *watcher) HandleDeserialize(
+	ctx context.Context, in middleware.DeserializeInput, next middleware.DeserializeHandler,
+) (out middleware.DeserializeOutput, metadata middleware.Metadata, err error) {
+	if player := w.access.player; player != nil {
+		answer, err := player.answer(w.request.masked(w.access.options.Secrets))
+		if err != nil {
+			// The layers above expect a response beside an error, as the SDK's own sender gives them.
+			answer = &response{}
+		}
+		out.RawResponse = answer.wire()
+		return out, metadata, err
+	}
+	w.last = nil
+	out, metadata, err = next.HandleDeserialize(ctx, in)
+	if raw, ok := out.RawResponse.(*smithyhttp.Response); ok && err == nil && w.guarded && w.access.recorder != nil {
+		w.last, err = copyResponse(raw.Response, w.request.Service)
+	}
+	return out, metadata, err
+}

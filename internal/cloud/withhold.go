@@ -1,0 +1,95 @@
+package cloud
+
+import (
+	"bytes"
+	"encoding/json"
+	"encoding/xml"
+	"iter"
+	"slices"
+	"strings"
+
+	"github.com/punchlist-dev/punchlist/internal/secret"
+)
+
+// secretFields are where any service's answers carry credentials, signatures or what was decrypted.
+var secretFields = []string{
+	"accesstoken", "authorizationtoken", "canonicalrequest", "clientsecret", "idtoken", "password", "passworddata", "plaintext",
+	"privatekey", "randompassword", "refreshtoken", "secretaccesskey", "secretbinary", "secretkey", "secretstring",
+	"sessiontoken", "signatureprovided", "token-0",
+}
+
+// signedMarks give away a presigned URL, or an error that quotes the request.
+var signedMarks = []string{"x-amz-signature=", "x-amz-security-token", "aws4-hmac-sha256"}
+
+// withhold leaves out the whole of an answer that holds a secret. With just the secret masked, replay would
+// judge the mask, and `should not be "x"` would pass by accident.
+func withhold(call request, answer response, secrets *secret.Set) response {
+	why := answer.Withheld
+	for name, value := range answer.fields() {
+		lower := strings.ToLower(value)
+		if secrets.In(value) ||
+			slices.Contains(secretFields, strings.ToLower(name)) && strings.TrimSpace(value) != "" ||
+			value == "SecureString" && call.Arguments["WithDecryption"] == true ||
+			slices.ContainsFunc(signedMarks, func(mark string) bool { return strings.Contains(lower, mark) }) {
+			why = "it held a secret"
+			break
+		}
+	}
+	if why != "" {
+		return response{Status: answer.Status, Withheld: why}
+	}
+	return answer
+}
+
+// fields yields the body as it is, and then every header and every text in it, unescaped and with its name.
+func (r *response) fields() iter.Seq2[string, string] {
+	return func(yield func(name, value string) bool) {
+		body := r.body()
+		if !yield("", string(body)) {
+			return
+		}
+		for name, value := range r.Headers {
+			if !yield(name, value) {
+				return
+			}
+		}
+		var tree any
+		if json.Unmarshal(body, &tree) == nil {
+			jsonFields("", tree, yield)
+		} else {
+			xmlFields(body, yield)
+		}
+	}
+}
+
+func jsonFields(name string, value any, yield func(name, value string) bool) bool {
+	switch value := value.(type) {
+	case string:
+		// Cloud Control and policies nest JSON in strings.
+		var nested map[string]any
+		return yield(name, value) && (json.Unmarshal([]byte(value), &nested) != nil || jsonFields(name, nested, yield))
+	case []any:
+		return !slices.ContainsFunc(value, func(item any) bool { return !jsonFields(name, item, yield) })
+	case map[string]any:
+		for name, field := range value {
+			if !jsonFields(name, field, yield) {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+func xmlFields(body []byte, yield func(name, value string) bool) {
+	decoder, name := xml.NewDecoder(bytes.NewReader(body)), ""
+	for token, err := decoder.Token(); err == nil; token, err = decoder.Token() {
+		switch token := token.(type) {
+		case xml.StartElement:
+			name = token.Name.Local
+		case xml.CharData:
+			if !yield(name, string(token)) {
+				return
+			}
+		}
+	}
+}

@@ -1,0 +1,24 @@
+// Package aws has the steps that check AWS accounts.
+package aws
+
+import (
+	"context"
+	"slices"
+
+	"github.com/punchlist-dev/punchlist/internal/step"
+)
+
+// Steps returns the AWS vocabulary.
+func Steps() step.Vocabulary {
+	return step.Seal(step.Parts{Defs: slices.Concat(workloadSteps())})
+}
+
+// workloadSteps are about what is deployed in an account.
+func workloadSteps() []step.Def {
+	return nil
+}
+
+// op is one operation of a service. A subject's narrow view of a service is a struct of these, made in one place.
+// It is no Go interface, because a client that is put in one keeps all its operations in the binary:
+// for EC2, tens of megabytes. The SDK's paginators and waiters do that too, so lists go through cloud.Pages.
+type op[In, Out, Options any] = func(context.Context, *In, ...func(*Options)) (*Out, error)
