@@ -1,0 +1,7 @@
+//go:build !unix
+
+package ssmapi
+
+import "os/exec"
+
+func killAsGroup(*exec.Cmd) {}
