@@ -25,10 +25,16 @@ type Results struct {
 	Started     time.Time     `json:"started"`
 	Duration    time.Duration `json:"duration_ns"`
 	Interrupted bool          `json:"interrupted,omitempty"`
+	Partial     bool          `json:"partial,omitempty"` // only some of the suite was picked, so what is missing has not gone
 	Shard       *Shard        `json:"shard,omitempty"`
 	Notices     []string      `json:"notices,omitempty"`
+	Waivers     []WaiverUse   `json:"waivers,omitempty"`
+	Drift       *Drift        `json:"drift,omitempty"` // nil when no baseline was asked for
+	Outliers    []Outlier     `json:"outliers,omitempty"`
 	Targets     []Target      `json:"targets"`
-	Cases       []Case        `json:"cases"` // in the order of scenarios, then of targets by name
+	Cases       []Case        `json:"cases"`                    // in the order of scenarios, then of targets by name
+	Carried     *Memory       `json:"carried,omitempty"`        // the last reading of what this run did not read
+	Share       *Memory       `json:"baseline_share,omitempty"` // a shard's part of the baseline, for the merge to compare with
 }
 
 // Shard says which part of a split run the results are.
@@ -68,7 +74,9 @@ type Case struct {
 	Tags     []string      `json:"tags,omitempty"` // with their "@"
 	Target   string        `json:"target"`
 	Verdict  Verdict       `json:"verdict"`
-	Reason   string        `json:"reason,omitempty"` // why it was skipped
+	Reason   string        `json:"reason,omitempty"`       // why it was skipped
+	Waived   bool          `json:"waived,omitempty"`       // it failed, as its steps show, and a waiver made it skipped
+	Since    time.Time     `json:"failing_since,omitzero"` // the first run of those in a row that saw it fail
 	Duration time.Duration `json:"duration_ns"`
 	Steps    []Step        `json:"steps"`
 }
@@ -98,4 +106,14 @@ type Value struct {
 	Subject  string `json:"subject"`  // as in: package openssl
 	Property string `json:"property"` // as in: version
 	Value    string `json:"value"`    // a set of things has one a line, sorted
+}
+
+// WaiverUse says what became of one waiver in a run.
+type WaiverUse struct {
+	Covers  string `json:"covers"` // as in: tag @cis on target web-*
+	Reason  string `json:"reason"`
+	Expires string `json:"expires"` // its last day, as in 2030-01-31
+	Expired bool   `json:"expired,omitempty"`
+	Matched int    `json:"matched"`          // failed cases that it covers, wholly or in part
+	Unread  int    `json:"unread,omitempty"` // cases that it might cover, but that were not found out
 }
