@@ -1,0 +1,37 @@
+package setting
+
+import (
+	"strings"
+
+	"github.com/magiconair/properties"
+	"gopkg.in/ini.v1"
+)
+
+// lookupINI takes "section.key", or a bare key for what stands above the first section. The last value wins.
+func lookupINI(text, key string) (string, bool, error) {
+	file, err := ini.LoadSources(ini.LoadOptions{
+		AllowBooleanKeys:    true, // as in my.cnf
+		IgnoreInlineComment: true, PreserveSurroundedQuote: true,
+	}, []byte(text))
+	if err != nil {
+		return "", false, invalid(INI, 0)
+	}
+	for _, section := range file.Sections() {
+		name, inside := strings.CutPrefix(key, section.Name()+".")
+		// Not Section.Key, which inherits from other sections, nor Key.String, which expands %(name)s.
+		if value, ok := section.KeysHash()[name]; ok && (inside || section.Name() == ini.DefaultSection) {
+			return bare(value, "#;"), true, nil
+		}
+	}
+	return "", false, nil
+}
+
+func lookupProperties(text, key string) (string, bool, error) {
+	loader := properties.Loader{Encoding: properties.UTF8, DisableExpansion: true}
+	file, err := loader.LoadBytes([]byte(text))
+	if err != nil {
+		return "", false, invalid(Properties, lineIn(err))
+	}
+	value, found := file.Get(key)
+	return value, found, nil
+}
