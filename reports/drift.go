@@ -43,10 +43,11 @@ type Change struct {
 
 // Memory is what earlier runs found out. Its cases hold only what a comparison needs.
 type Memory struct {
-	Started time.Time `json:"started"`
-	Partial bool      `json:"partial,omitempty"` // those runs did not see the whole suite
-	Targets []Target  `json:"targets"`
-	Cases   []Case    `json:"cases"`
+	Started     time.Time `json:"started"`
+	Partial     bool      `json:"partial,omitempty"`      // those runs did not see every scenario
+	SomeTargets bool      `json:"some_targets,omitempty"` // or not every target
+	Targets     []Target  `json:"targets"`
+	Cases       []Case    `json:"cases"`
 }
 
 // Outlier is a value in which some hosts differ from the majority of their group.

@@ -56,6 +56,9 @@ func (s *Step) offenders() []string {
 		if lines[i] = o.Resource; o.Problem != "" {
 			lines[i] += ": " + o.Problem
 		}
+		if o.Waived {
+			lines[i] += " (waived)"
+		}
 	}
 	return lines
 }

@@ -69,6 +69,7 @@ type Case struct {
 	Stage    bool          `json:"stage,omitempty"`
 	Feature  string        `json:"feature"`
 	Name     string        `json:"name"`
+	Outline  string        `json:"outline,omitempty"` // the name of its outline, without the example row
 	File     string        `json:"file,omitempty"`
 	Line     int           `json:"line,omitempty"`
 	Tags     []string      `json:"tags,omitempty"` // with their "@"
@@ -99,6 +100,7 @@ type Step struct {
 type Offender struct {
 	Resource string `json:"resource"` // the name, id or ARN by which a waiver picks it
 	Problem  string `json:"problem,omitempty"`
+	Waived   bool   `json:"waived,omitempty"` // in a case that fails for other reasons too
 }
 
 // Value is something observed that stays the same while the environment does, and so can drift.
