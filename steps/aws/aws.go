@@ -10,7 +10,7 @@ import (
 
 // Steps returns the AWS vocabulary.
 func Steps() step.Vocabulary {
-	return step.Seal(step.Parts{Defs: slices.Concat(workloadSteps())})
+	return step.Seal(step.Parts{Defs: slices.Concat(securitySteps(), workloadSteps())})
 }
 
 // workloadSteps are about what is deployed in an account.

@@ -1,0 +1,245 @@
+package aws
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/aws/aws-sdk-go-v2/aws/arn"
+
+	"github.com/punchlist-dev/punchlist/internal/cloud"
+	"github.com/punchlist-dev/punchlist/internal/step"
+	"github.com/punchlist-dev/punchlist/internal/suggest"
+	"github.com/punchlist-dev/punchlist/reports"
+)
+
+// kind is a sort of resource. With a property it makes the steps `the bucket "x" should …`,
+// `every bucket should …` and `no bucket should …`.
+type kind[T any] struct {
+	noun    string
+	example string // a name for examples; without one, these resources cannot be asked for by name
+	scope   step.Scope
+
+	list    func(*step.Context) ([]T, error) // nil when there is no "every"
+	listIAM []string
+	find    func(c *step.Context, name string) (*T, error) // nil: look in the list
+	findIAM []string
+
+	id       func(T) string            // what an offender is called, and a waiver picks
+	names    func(T) []string          // what else it goes by, the friendliest first
+	randomID bool                      // the id means nothing to a person, and is all that matters in an ARN
+	settings func(T) map[string]string // what drift compares, whichever property is checked
+	needed   bool                      // "every" fails over nothing
+}
+
+// property is something that a resource may be or have.
+type property[T any] struct {
+	words   string // after "should"
+	example string // the words with values, when they are a pattern
+	help    string
+	iam     []string // beyond what finding the resource takes
+	test    func(*step.Args) test[T]
+}
+
+// test judges one resource. Observed says what it is or does, as in "is stopped", and values have no subject.
+type test[T any] func(*step.Context, T) (step.Finding, error)
+
+// always is for a property without parameters.
+func always[T any](t test[T]) func(*step.Args) test[T] {
+	return func(*step.Args) test[T] { return t }
+}
+
+// flag is for a property that can be read off the resource.
+func flag[T any](is func(T) bool, yes, no string) func(*step.Args) test[T] {
+	return always(func(_ *step.Context, item T) (step.Finding, error) { return either(is(item), yes, no), nil })
+}
+
+func either(holds bool, yes, no string) step.Finding {
+	if holds {
+		return step.Finding{Holds: true, Observed: yes}
+	}
+	return step.Finding{Observed: no}
+}
+
+// exists is the one step that passes, when negated, on a resource that is not there.
+func (k kind[T]) exists() step.Def {
+	p := property[T]{words: "exist", help: "The " + k.noun + " is there.", test: flag(func(T) bool { return true }, "exists", "")}
+	def := k.def(p, true, false)
+	check := def.Check
+	def.Check = func(a *step.Args) step.Judge {
+		judge := check(a)
+		return func(c *step.Context) (step.Finding, error) {
+			f, err := judge(c)
+			f.Neither = false
+			return f, err
+		}
+	}
+	return def
+}
+
+// defs makes the steps. Asking by name has a definition of its own where it takes other permissions than listing.
+func (k kind[T]) defs(properties ...property[T]) []step.Def {
+	var defs []step.Def
+	for _, p := range properties {
+		one, all := k.example != "", k.list != nil
+		if one && all && k.findIAM != nil {
+			defs = append(defs, k.def(p, true, false), k.def(p, false, true))
+		} else {
+			defs = append(defs, k.def(p, one, all))
+		}
+	}
+	return defs
+}
+
+func (k kind[T]) def(p property[T], one, all bool) step.Def {
+	subject, example, iam := "every|no "+k.noun, "every "+k.noun, k.listIAM
+	if one {
+		subject, example = "the "+k.noun+" {name}", fmt.Sprintf("the %s %q", k.noun, k.example)
+		if all {
+			subject = fmt.Sprintf("(%s | every|no %s)", subject, k.noun)
+		} else if k.findIAM != nil {
+			iam = k.findIAM
+		}
+	}
+	words := "should " + cmp.Or(p.example, p.words)
+	if bad, ok := strings.CutPrefix(p.example, "not "); ok && !one {
+		example, words = "no "+k.noun, "should "+bad
+	}
+	return step.Def{
+		Phrase: subject + " should " + p.words, Help: p.help, Example: "Then " + example + " " + words,
+		Scope: k.scope, IAM: sorted(slices.Concat(iam, p.iam)),
+		Check: func(a *step.Args) step.Judge {
+			if a.Has("name") {
+				return k.judgeOne(a.Name("name"), p.test(a))
+			}
+			return k.judgeAll(a.Said("no "+k.noun+" should"), a.Negated(), p.test(a))
+		},
+	}
+}
+
+func (k kind[T]) judgeOne(name string, t test[T]) step.Judge {
+	return func(c *step.Context) (step.Finding, error) {
+		if named, err := arn.Parse(name); err == nil && named.Region != "" {
+			there := *c
+			there.AWS = c.AWS.In(named.Region)
+			c = &there
+		}
+		item, absent, err := k.lookUp(c, name)
+		if item == nil {
+			return absent, err
+		}
+		f, err := k.apply(c, *item, t)
+		f.Observed = "it " + f.Observed
+		return f, err
+	}
+}
+
+// judgeAll holds each resource to the step, "not" included: `every bucket should not be public` wants none public,
+// which is more than the opposite of wanting all of them to be.
+func (k kind[T]) judgeAll(none, negated bool, t test[T]) step.Judge {
+	return func(c *step.Context) (step.Finding, error) {
+		items, err := k.list(c)
+		if err != nil {
+			return step.Finding{}, err
+		}
+		findings, err := cloud.Map(c, items, func(_ context.Context, item T) (step.Finding, error) {
+			f, err := k.apply(c, item, t)
+			if err != nil {
+				err = fmt.Errorf("the %s %s: %w", k.noun, k.id(item), err)
+			}
+			return f, err
+		})
+		if err != nil {
+			return step.Finding{}, err
+		}
+		var offenders []reports.Offender
+		var values []reports.Value
+		var hint string
+		for i, f := range findings {
+			values = append(values, f.Values...)
+			if f.Neither || f.Holds != (none == negated) {
+				problem := strings.TrimSpace(k.nickname(items[i]) + " " + f.Observed)
+				offenders, hint = append(offenders, reports.Offender{Resource: k.id(items[i]), Problem: problem}), cmp.Or(hint, f.Hint)
+			}
+		}
+		f := every(k.noun, len(items), offenders)
+		f.Holds, f.Neither, f.Values, f.Hint = f.Holds != negated, k.needed && len(items) == 0, values, hint
+		return f, nil
+	}
+}
+
+// apply tests one resource, and adds its settings to what drift compares.
+func (k kind[T]) apply(c *step.Context, item T, t test[T]) (step.Finding, error) {
+	f, err := t(c, item)
+	if k.settings != nil {
+		for name, value := range k.settings(item) {
+			f = f.Track("", name, value)
+		}
+	}
+	subject := k.noun + " " + k.id(item)
+	if nickname := k.nickname(item); nickname != "" {
+		subject += " " + nickname
+	}
+	for i := range f.Values {
+		f.Values[i].Subject = cmp.Or(f.Values[i].Subject, subject)
+	}
+	slices.SortStableFunc(f.Values, func(a, b reports.Value) int { return cmp.Compare(a.Property, b.Property) })
+	return f, err
+}
+
+// nickname tells a person which resource a random id stands for.
+func (k kind[T]) nickname(item T) string {
+	if k.randomID && k.names != nil {
+		if name := cmp.Or(k.names(item)...); name != "" {
+			return "(" + name + ")"
+		}
+	}
+	return ""
+}
+
+// lookUp returns the resource, or else the finding that it is absent.
+func (k kind[T]) lookUp(c *step.Context, name string) (item *T, absent step.Finding, err error) {
+	var known []string
+	if k.find != nil {
+		item, err = k.find(c, name)
+	} else {
+		var items []T
+		if items, err = k.list(c); err == nil {
+			item, known, err = k.pick(items, name)
+		}
+	}
+	if item != nil || err != nil {
+		return item, step.Finding{}, err
+	}
+	where := "this account"
+	if k.scope == step.Region {
+		if where, err = c.AWS.Region(c); err != nil {
+			return nil, step.Finding{}, err
+		}
+	}
+	return nil, step.Absent(fmt.Sprintf("there is no %s %q in %s%s", k.noun, name, where, suggest.Hint(name, known))), nil
+}
+
+// pick finds the one resource that goes by a name. When there is none, it returns the names that there are.
+func (k kind[T]) pick(items []T, name string) (found *T, known []string, err error) {
+	var ids []string
+	for i, item := range items {
+		id := k.id(item)
+		if k.randomID && (name == id || arn.IsARN(name) && strings.HasSuffix(name, "/"+id)) {
+			return &items[i], nil, nil
+		}
+		names := []string{id}
+		if k.names != nil {
+			names = append(names, k.names(item)...)
+		}
+		if known = append(known, names...); slices.Contains(names, name) {
+			found, ids = &items[i], append(ids, id)
+		}
+	}
+	if len(ids) > 1 {
+		return nil, nil, ambiguous(k.noun, name, ids)
+	}
+	return found, known, nil
+}

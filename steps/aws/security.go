@@ -1,0 +1,12 @@
+package aws
+
+import (
+	"slices"
+
+	"github.com/punchlist-dev/punchlist/internal/step"
+)
+
+// securitySteps are about how an account is locked down and watched.
+func securitySteps() []step.Def {
+	return slices.Concat(trailSteps(), bucketSteps())
+}
