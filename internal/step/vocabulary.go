@@ -2,8 +2,18 @@ package step
 
 import "github.com/cucumber/godog"
 
+// Option is something that a caller hands the harness, such as a Vocabulary.
+type Option interface{ option() }
+
+// IsOption makes the type that embeds it an Option.
+type IsOption struct{}
+
+func (IsOption) option() {}
+
 // Vocabulary is a set of steps. It is opaque, because the harness hands it to users.
 type Vocabulary struct{ parts Parts }
+
+func (Vocabulary) option() {}
 
 // Parts are a vocabulary's contents.
 type Parts struct {

@@ -5,6 +5,8 @@ import (
 	"path/filepath"
 	"reflect"
 	"strings"
+
+	"go.yaml.in/yaml/v3"
 )
 
 // Path is a file or folder named in a YAML file. Read makes it relative to that file's own folder.
@@ -32,7 +34,9 @@ func anchor(v reflect.Value, dir string) {
 			v.SetString(string(Path(v.String()).From(dir)))
 		}
 	case reflect.Pointer:
-		anchor(v.Elem(), dir)
+		if v.Type() != reflect.TypeFor[*yaml.Node]() {
+			anchor(v.Elem(), dir)
+		}
 	case reflect.Struct:
 		for field, value := range v.Fields() {
 			if field.IsExported() {

@@ -20,22 +20,42 @@ const (
 	MaxNodes = 2_000_000 // values, with every alias expanded
 )
 
+// File is a parsed file.
+type File struct {
+	Path string
+	Root *yaml.Node
+}
+
+// Open parses a file. Its errors name the file.
+func Open(path string) (File, error) {
+	text, err := textfile.Read(path)
+	if err != nil {
+		return File{}, err
+	}
+	root, err := Parse(text)
+	if err != nil {
+		return File{}, fmt.Errorf("%s: %w", path, err)
+	}
+	return File{path, root}, nil
+}
+
+// Fill decodes a file over what into already holds: keys that the file leaves out keep their values.
+func Fill[T any](f File, into *T) error {
+	if err := Decode(f.Root, into); err != nil {
+		return fmt.Errorf("%s: %w", f.Path, err)
+	}
+	dir, err := filepath.Abs(filepath.Dir(f.Path))
+	anchor(reflect.ValueOf(into), dir)
+	return err
+}
+
 // Read fills into from a file, refusing unknown keys. Its errors name the file.
 func Read[T any](path string, into *T) error {
-	text, err := textfile.Read(path)
+	f, err := Open(path)
 	if err != nil {
 		return err
 	}
-	root, err := Parse(text)
-	if err == nil {
-		err = Decode(root, into)
-	}
-	if err != nil {
-		return fmt.Errorf("%s: %w", path, err)
-	}
-	dir, err := filepath.Abs(filepath.Dir(path))
-	anchor(reflect.ValueOf(into), dir)
-	return err
+	return Fill(f, into)
 }
 
 // Parse returns the root of the one document in text; that of an empty document is a null.

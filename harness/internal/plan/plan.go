@@ -1,0 +1,157 @@
+// Package plan matches every step and checks every variable before anything connects, so that
+// a run knows the facts that each target owes, and a mistake costs nothing.
+package plan
+
+import (
+	"crypto/sha256"
+	"encoding/hex"
+	"fmt"
+	"slices"
+	"strings"
+
+	messages "github.com/cucumber/messages/go/v34"
+
+	"github.com/punchlist-dev/punchlist/harness/internal/feature"
+	"github.com/punchlist-dev/punchlist/internal/phrase"
+	"github.com/punchlist-dev/punchlist/internal/step"
+)
+
+// Plan is the selected scenarios.
+type Plan struct {
+	Scenarios []*Scenario
+	Partial   bool // tags or lines left some out
+
+	Remarks []feature.Remark
+	seen    map[feature.Remark]bool
+}
+
+// Scenario is a scenario whose steps have been matched.
+type Scenario struct {
+	*feature.Scenario
+	ID    string
+	Steps []*Step
+
+	OnHosts    bool
+	Group      string // set by Settle, like Local
+	Local      bool
+	Changes    bool
+	Disruptive bool
+}
+
+// New parses the sources and matches the scenarios that tags select. Faults are in the plan's remarks.
+func New(sources []*feature.Source, v *Vocabulary, tags feature.TagFilter) *Plan {
+	p := &Plan{seen: map[feature.Remark]bool{}}
+	var all []*Scenario
+	for _, source := range sources {
+		scenarios, remarks := feature.Parse(source, v.knows)
+		for _, r := range remarks {
+			p.remark(r)
+		}
+		for _, s := range scenarios {
+			all = append(all, &Scenario{Scenario: s})
+		}
+		p.Partial = p.Partial || source.Lines != nil
+	}
+	identify(all)
+	for _, s := range all {
+		if !tags(s.Tags) {
+			p.Partial = true
+			continue
+		}
+		p.match(s, v)
+		p.Scenarios = append(p.Scenarios, s)
+	}
+	return p
+}
+
+// remark keeps each remark once: a background or an outline repeats its steps.
+func (p *Plan) remark(r feature.Remark) {
+	if !p.seen[r] {
+		p.seen[r], p.Remarks = true, append(p.Remarks, r)
+	}
+}
+
+func (p *Plan) fault(s *Scenario, line int, err error) {
+	p.remark(feature.Remark{File: s.File, Line: line, Text: err.Error()})
+}
+
+// Faults returns the remarks that stop a run.
+func (p *Plan) Faults() []feature.Remark {
+	return slices.DeleteFunc(slices.Clone(p.Remarks), func(r feature.Remark) bool { return r.Warning })
+}
+
+func (p *Plan) match(s *Scenario, v *Vocabulary) {
+	given := map[string]bool{}
+	checks := false // or may: a step that did not match has a fault of its own
+	for _, ws := range s.Scenario.Steps {
+		steps, err := v.match(tokenize(ws.PickleStep), nil)
+		if err != nil {
+			p.fault(s, ws.Line, err)
+			given, checks = nil, true
+		}
+		for _, st := range steps {
+			st.Keyword, st.Line = ws.Keyword, ws.Line
+			st.Guards = ws.Type == messages.PickleStepType_CONTEXT || ws.Type == messages.PickleStepType_ACTION
+			s.add(st)
+			checks = checks || st.Def == nil || st.Def.Check != nil
+			if st.Def == nil || given == nil {
+				continue
+			}
+			if st.Def.Follows != "" && !given[st.Def.Follows] {
+				p.fault(s, ws.Line, fmt.Errorf("the step is about %s, but no earlier step of the scenario gives one", st.Def.Follows))
+			}
+			given[st.Def.Gives] = true
+		}
+	}
+	if !checks && len(s.Steps) > 0 {
+		// An action at least fails when it fails. Settings alone can only pass.
+		acts := slices.ContainsFunc(s.Steps, func(st *Step) bool { return st.Def.Act != nil })
+		p.remark(feature.Remark{File: s.File, Line: s.Line, Text: "the scenario checks nothing", Warning: acts})
+	}
+}
+
+func (s *Scenario) add(st *Step) {
+	st.refs = st.match.References()
+	for _, part := range st.within.count {
+		if part.Kind == phrase.Reference {
+			st.refs = append(st.refs, part.Value)
+		}
+	}
+	if def := st.Def; def != nil {
+		st.Scope = def.Scope
+		if def.HostWhen != "" && step.Said(st.match, def.HostWhen) {
+			st.Scope = step.Host
+		}
+		st.Guards = st.Guards || def.Check == nil
+		s.Disruptive = s.Disruptive || def.Disruptive
+	}
+	s.OnHosts = s.OnHosts || st.Scope == step.Host || slices.ContainsFunc(st.refs, aboutHost)
+	s.Changes = s.Changes || st.Changes()
+	s.Steps = append(s.Steps, st)
+}
+
+func aboutHost(ref string) bool { return strings.HasPrefix(ref, "host.") }
+
+// identify gives each scenario an id that survives moving lines and reordering, and a name of its own in its feature.
+func identify(scenarios []*Scenario) {
+	titled := func(s *Scenario) string { return s.Feature + "\n" + s.Rule + "\n" + s.Name }
+	titles, ids, names := map[string]int{}, map[string]int{}, map[string]int{}
+	for _, s := range scenarios {
+		titles[titled(s)]++
+	}
+	for _, s := range scenarios {
+		key := titled(s)
+		if titles[key] > 1 {
+			for _, st := range s.Scenario.Steps {
+				key += "\n" + st.Text
+			}
+		}
+		ids[key]++
+		sum := sha256.Sum256(fmt.Appendf(nil, "%s\n%d", key, ids[key]))
+		s.ID = hex.EncodeToString(sum[:8])
+		name := s.Feature + "\n" + s.Name
+		if names[name]++; names[name] > 1 {
+			s.Name += fmt.Sprintf(" #%d", names[name])
+		}
+	}
+}

@@ -1,0 +1,96 @@
+package plan
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/punchlist-dev/punchlist/internal/step"
+)
+
+// ErrLater is what a Lookup returns for a variable that only provisioning or a host can supply.
+var ErrLater = errors.New("not known yet")
+
+// WithDefaults falls back on the defaults that the scenario's file states.
+func (s *Scenario) WithDefaults(lookup Lookup) Lookup {
+	return func(ref string) (string, error) {
+		value, err := lookup(ref)
+		if name, isVar := strings.CutPrefix(ref, "var."); err != nil && isVar {
+			if fallback, ok := s.Defaults[name]; ok {
+				return fallback, nil
+			}
+		}
+		return value, err
+	}
+}
+
+// Settle binds what it can, and works out each step's settings. What is undefined or rejected becomes a fault.
+// It is called again once provisioning has supplied more; final says that it has.
+func (p *Plan) Settle(lookup Lookup, final bool) {
+	for _, s := range p.Scenarios {
+		var settings step.Settings
+		p.eachBound(s, lookup, func(st *Step, b *Bound) {
+			switch {
+			case st.Def == nil || st.Def.Set == nil:
+			case b != nil:
+				before := settings
+				st.Def.Set(b.args, &settings)
+				if before.Group != "" && before.Group != settings.Group || settings.Group != "" && settings.Local {
+					p.fault(s, st.Line, errors.New("a scenario runs on one group of hosts; split it in two"))
+				}
+			case final:
+				p.fault(s, st.Line, errors.New("this step chooses the target, so its variables cannot come from a host or an earlier step"))
+			}
+			st.Settings = settings
+		})
+		s.Group, s.Local = settings.Group, settings.Local
+	}
+}
+
+// Verify makes faults of what cannot be bound for one host.
+func (p *Plan) Verify(s *Scenario, lookup Lookup) {
+	p.eachBound(s, lookup, func(*Step, *Bound) {})
+}
+
+// eachBound visits every step, with nil for one that has to wait for a value or has a fault.
+func (p *Plan) eachBound(s *Scenario, lookup Lookup, visit func(*Step, *Bound)) {
+	var remembered []string
+	lookup = s.WithDefaults(lookup)
+	for _, st := range s.Steps {
+		var b *Bound
+		if p.ready(s, st, lookup, remembered) {
+			var err error
+			if b, err = st.Bind(lookup); err != nil {
+				p.fault(s, st.Line, err)
+			}
+		}
+		visit(st, b)
+		for _, param := range st.match.Params {
+			if st.pattern != nil && param.Name == st.pattern.Variable {
+				remembered = append(remembered, "var."+param.Text.String())
+			}
+		}
+	}
+}
+
+// ready looks at every variable of a step, so that one which has to wait does not hide one that is undefined.
+func (p *Plan) ready(s *Scenario, st *Step, lookup Lookup, remembered []string) bool {
+	ready := true
+	for _, ref := range st.refs {
+		err := ErrLater
+		if !slices.Contains(remembered, ref) {
+			_, err = lookup(ref)
+		}
+		if err != nil && !errors.Is(err, ErrLater) {
+			p.fault(s, st.Line, err)
+		}
+		ready = ready && err == nil
+	}
+	return ready
+}
+
+// Refuse makes a fault of a scenario that cannot run for a reason outside it.
+func (p *Plan) Refuse(s *Scenario, format string, args ...any) {
+	p.fault(s, s.Line, fmt.Errorf(format, args...))
+}

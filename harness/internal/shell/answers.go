@@ -1,0 +1,106 @@
+package shell
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/punchlist-dev/punchlist/internal/probe"
+)
+
+// Why a job gave fewer answers than it owed.
+var (
+	errTimeout  = errors.New("timed out")
+	errTooLarge = errors.New("too much output")
+	errLost     = errors.New("the connection was lost")
+)
+
+// answers pairs the frames of standard output and standard error.
+type answers struct {
+	stdout, stderr stream
+	wake           chan struct{}
+}
+
+func newAnswers() *answers {
+	a := &answers{wake: make(chan struct{}, 1)}
+	a.stdout.wake, a.stderr.wake = a.wake, a.wake
+	return a
+}
+
+// next waits for a mark on both streams. With errLost it returns what was printed after the last one.
+func (a *answers) next(ctx context.Context, timeout time.Duration) (tag string, answer probe.Answer, err error) {
+	var expired <-chan time.Time
+	for {
+		out, hasOut := a.stdout.peek()
+		errs, hasErr := a.stderr.peek()
+		answer = probe.Answer{Stdout: out.data, Stderr: errs.data}
+		switch {
+		case out.overflow || errs.overflow:
+			return "", answer, errTooLarge
+		case !hasOut || !hasErr:
+		case out.last || errs.last:
+			return "", answer, errLost
+		case out.tag != errs.tag:
+			return "", answer, errors.New("the host's answers are out of step")
+		default:
+			a.stdout.drop()
+			a.stderr.drop()
+			return out.tag, answer, nil
+		}
+		if expired == nil {
+			expired = time.After(timeout)
+		}
+		select {
+		case <-a.wake:
+		case <-expired:
+			return "", answer, errTimeout
+		case <-ctx.Done():
+			return "", answer, context.Cause(ctx)
+		}
+	}
+}
+
+// skipTo discards everything up to a mark on standard output.
+func (a *answers) skipTo(tag string, timeout time.Duration) {
+	expired := time.After(timeout)
+	for {
+		switch f, ok := a.stdout.peek(); {
+		case f.last || f.tag == tag:
+			return
+		case ok:
+			a.stdout.drop()
+			continue
+		}
+		select {
+		case <-a.wake:
+		case <-expired:
+			return
+		}
+	}
+}
+
+// collect reads a job's answers, once it has begun. With an error it returns those that came before it.
+func collect(j job, next func() (string, probe.Answer, error)) ([]probe.Answer, error) {
+	tag, before, err := next()
+	if err != nil {
+		return nil, err
+	}
+	if tag != tagEntered {
+		return nil, refusedBySudo(j.user, before.Stderr)
+	}
+	var all []probe.Answer
+	for range j.frames {
+		tag, answer, err := next()
+		if err != nil {
+			return all, err
+		}
+		if answer.Status, err = strconv.Atoi(tag); err != nil {
+			return all, fmt.Errorf("the shell ended before it answered: %s", strings.TrimSpace(answer.Stderr))
+		}
+		all = append(all, answer)
+	}
+	return all, nil
+}
