@@ -1,0 +1,125 @@
+package host
+
+import (
+	"cmp"
+	"math"
+	"path"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/punchlist-dev/punchlist/internal/phrase"
+	"github.com/punchlist-dev/punchlist/internal/step"
+)
+
+func accountSteps() []step.Def {
+	return []step.Def{{
+		Phrase:  `the user|group {name} should exist`,
+		Help:    "In the local files, or wherever else NSS looks.",
+		Example: `Then the user "deploy" should exist`,
+		Check: func(a *step.Args) step.Judge {
+			r := accountArg(a)
+			return judging(r.entry, func(found account) (step.Finding, error) {
+				f := step.Finding{Holds: true, Observed: "it exists, with id " + found.id}
+				if found.name == "" {
+					f = step.Finding{Observed: r.missing()}
+				}
+				return r.track(f, found), nil
+			})
+		},
+	}, {
+		Phrase:  `the user {name} should (be in | belong to) the group {group}`,
+		Help:    "As its primary group or as another.",
+		Example: `Then the user "deploy" should be in the group "www-data"`,
+		Check: func(a *step.Args) step.Judge {
+			r := needAccount(a, "user", a.Text("name"))
+			group, member := needAccount(a, "group", a.Text("group")), memberships.Need(a, r.name)
+			return r.judge(func(c *step.Context, _ account) (step.Finding, error) {
+				g, groupErr := group.entry.Read(c)
+				m, err := member.Read(c)
+				f := step.Finding{Holds: slices.Contains(m.gids, g.id), Observed: "in the groups " + m.names}
+				if g.name == "" {
+					f.Observed += "; " + group.missing()
+				}
+				return f.Track(r.subject(), "groups", asSet(strings.Fields(m.names))), cmp.Or(groupErr, err)
+			})
+		},
+	}, {
+		Phrase:  `the user {name} should have [the] (shell | home [directory]) {path}`,
+		Help:    "As the account gives it; links are not followed.",
+		Example: `Then the user "www-data" should have shell "/usr/sbin/nologin"`,
+		Check: func(a *step.Args) step.Judge {
+			want, shell := a.Name("path"), a.Said("shell")
+			return accountArg(a).judge(func(_ *step.Context, user account) (step.Finding, error) {
+				have := user.home
+				if shell {
+					have = cmp.Or(user.shell, "/bin/sh") // what login makes of an empty field
+				}
+				return step.Finding{Holds: path.Clean(have) == path.Clean(want), Observed: phrase.Quote(have)}, nil
+			})
+		},
+	}, {
+		Phrase:  `the user {name} should have [the] uid|gid {id:number}`,
+		Help:    "A user's gid is that of its primary group.",
+		Example: `Then the user "deploy" should have uid "1001"`,
+		Check:   hasID,
+	}, {
+		Phrase:  `the group {name} should have [the] gid {id:number}`,
+		Help:    "The group's number.",
+		Example: `Then the group "www-data" should have gid 33`,
+		Check:   hasID,
+	}, {
+		Phrase:  `the user {name} should (be locked | have an empty password)`,
+		Help:    "Locked means that no password logs it in; a key still may. Reading this takes root.",
+		Example: `Then the user "root" should be locked`,
+		Check: func(a *step.Args) step.Judge {
+			r, want := accountArg(a), passwordEmpty
+			if a.Said("locked") {
+				want = passwordLocked
+			}
+			password := passwords.Need(a, r.name)
+			return r.judge(func(c *step.Context, _ account) (step.Finding, error) {
+				state, err := password.Read(c)
+				return step.Finding{Holds: state == want, Observed: "its password is " + string(state)}.Track(r.subject(), "password", string(state)), err
+			})
+		},
+	}}
+}
+
+func accountArg(a *step.Args) accountRef {
+	if a.Said("the group") {
+		return needAccount(a, "group", a.Text("name"))
+	}
+	return needAccount(a, "user", a.Text("name"))
+}
+
+func hasID(a *step.Args) step.Judge {
+	want, primary := strconv.Itoa(a.Int("id", 0, math.MaxInt)), a.Said("user") && a.Said("gid")
+	return accountArg(a).judge(func(_ *step.Context, found account) (step.Finding, error) {
+		have := found.id
+		if primary {
+			have = found.gid
+		}
+		return step.Finding{Holds: have == want, Observed: have}, nil
+	})
+}
+
+// judge gives a verdict on a property of the account, provided that it exists.
+func (r accountRef) judge(verdict func(*step.Context, account) (step.Finding, error)) step.Judge {
+	return func(c *step.Context) (step.Finding, error) {
+		found, err := r.entry.Read(c)
+		f := step.Absent(r.missing())
+		if err == nil && found.name != "" {
+			f, err = verdict(c, found)
+		}
+		return r.track(f, found), err
+	}
+}
+
+func (r accountRef) track(f step.Finding, found account) step.Finding {
+	f = f.Track(r.subject(), "id", cmp.Or(found.id, "absent"))
+	if r.noun == "group" || found.name == "" {
+		return f
+	}
+	return f.Track(r.subject(), "gid", found.gid).Track(r.subject(), "home", found.home).Track(r.subject(), "shell", found.shell)
+}

@@ -1,0 +1,21 @@
+// Package host holds the steps that check a Linux host: its files, processes, ports, services, packages and accounts.
+//
+// Each fact is read by a POSIX sh script that works with GNU and BusyBox tools, installs nothing and changes nothing.
+package host
+
+import (
+	"slices"
+
+	"github.com/punchlist-dev/punchlist/internal/step"
+)
+
+// Steps returns the vocabulary for hosts.
+func Steps() step.Vocabulary {
+	return step.Seal(step.Parts{Defs: slices.Concat(
+		onHosts("Services", serviceSteps()),
+		onHosts("Processes and ports", processSteps(), portSteps(), portListSteps()),
+		onHosts("Packages", packageSteps()),
+		onHosts("Files", fileSteps(), searchSteps(), checksumSteps(), linkSteps()),
+		onHosts("Users and groups", accountSteps()),
+	)})
+}

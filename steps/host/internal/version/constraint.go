@@ -1,0 +1,66 @@
+// Package version holds versions to constraints, in the order of the package manager that they come from.
+package version
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// Constraint is a list of conditions that must all hold, such as ">= 1.22, < 2". The zero value allows any version.
+type Constraint []condition
+
+type condition struct {
+	orders  []int // the results of a comparison that satisfy it
+	version string
+	prefix  bool // it ended in ".*"
+}
+
+var operators = map[string][]int{
+	"": {0}, "=": {0}, "==": {0}, "!=": {-1, 1}, ">": {1}, ">>": {1}, ">=": {0, 1}, "<": {-1}, "<<": {-1}, "<=": {-1, 0},
+}
+
+// Parse reads a constraint.
+func Parse(text string) (Constraint, error) {
+	var c Constraint
+	for part := range strings.SplitSeq(text, ",") {
+		part = strings.TrimSpace(part)
+		rest := strings.TrimLeft(part, "<>=!")
+		operator := part[:len(part)-len(rest)]
+		version, prefix := strings.CutSuffix(strings.TrimSpace(rest), ".*")
+		orders, known := operators[operator]
+		if !known || !wellFormed(version) || prefix && strings.ContainsAny(operator, "<>") {
+			return nil, fmt.Errorf(`%q is not a version constraint such as "1.22.1", "1.22.*" or ">= 1.22, < 2"`, text)
+		}
+		c = append(c, condition{orders, version, prefix})
+	}
+	return c, nil
+}
+
+func wellFormed(version string) bool {
+	return version != "" && isDigit(version[0]) && !strings.HasSuffix(version, ".x") && !strings.ContainsFunc(version, func(r rune) bool {
+		return r > '~' || !isDigit(byte(r)) && !isLetter(byte(r)) && !strings.ContainsRune(".+-~^:_!", r)
+	})
+}
+
+func isDigit(c byte) bool  { return c >= '0' && c <= '9' }
+func isLetter(c byte) bool { return c >= 'a' && c <= 'z' || c >= 'A' && c <= 'Z' }
+
+// Allows reports whether a version meets every condition. An epoch or a release that a condition leaves out is not compared.
+func (c Constraint) Allows(scheme Scheme, version string) (bool, error) {
+	for _, cond := range c {
+		have, order := scheme.trim(version, cond.version), 1
+		if !cond.prefix {
+			var err error
+			if order, err = scheme.Compare(have, cond.version); err != nil {
+				return false, err
+			}
+		} else if rest, ok := strings.CutPrefix(have, cond.version); ok && (rest == "" || !isDigit(rest[0])) {
+			order = 0
+		}
+		if !slices.Contains(cond.orders, order) {
+			return false, nil
+		}
+	}
+	return true, nil
+}
