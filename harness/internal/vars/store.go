@@ -1,4 +1,4 @@
-// Package vars holds the values behind ${var.…}, ${env.…} and ${output.…}, and reads them from their sources.
+// Package vars holds the values behind ${var.…}, ${env.…} and ${output.…}, and reads the files that they come in.
 package vars
 
 import (
@@ -9,7 +9,6 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/punchlist-dev/punchlist/internal/phrase"
 	"github.com/punchlist-dev/punchlist/internal/secret"
 	"github.com/punchlist-dev/punchlist/internal/suggest"
 )
@@ -19,6 +18,8 @@ type Store struct {
 	Var     map[string]Value
 	Output  map[string]Value
 	Secrets *secret.Set
+
+	provisioned map[string]bool
 }
 
 // NewStore returns an empty store that registers sensitive values with secrets.
@@ -26,53 +27,87 @@ func NewStore(secrets *secret.Set) *Store {
 	return &Store{Var: map[string]Value{}, Output: map[string]Value{}, Secrets: secrets}
 }
 
+// UndefinedError says that a reference has no value.
+type UndefinedError struct {
+	Ref   string // as in "output.address"
+	known []string
+}
+
+func (e *UndefinedError) Error() string {
+	_, path, _ := strings.Cut(e.Ref, ".")
+	return fmt.Sprintf("${%s} is not defined%s", e.Ref, suggest.Hint(path, e.known))
+}
+
 // Lookup resolves a reference such as "var.db.port".
-func (s *Store) Lookup(ref string) (Value, error) {
+func (s *Store) Lookup(ref string) (Value, error) { return s.lookup(ref, nil) }
+
+// lookup is given the references that led to this one.
+func (s *Store) lookup(ref string, via []string) (Value, error) {
+	if slices.Contains(via, ref) {
+		return Value{}, fmt.Errorf("${%s} is defined in terms of itself", ref)
+	}
+	if len(via) > maxChain {
+		return Value{}, fmt.Errorf("variables refer to each other deeper than the limit of %d", maxChain)
+	}
+	fill := func(v Value) (Value, error) {
+		filled, err := v.fill(func(inner string) (Value, error) { return s.lookup(inner, append(slices.Clip(via), ref)) })
+		if err != nil && len(via) == 0 {
+			err = fmt.Errorf("in the value of ${%s}: %w", ref, err)
+		}
+		return filled, err
+	}
 	space, path, _ := strings.Cut(ref, ".")
-	var value Value
-	var found bool
-	var known []string
-	switch space {
-	case "env":
+	values := map[string]map[string]Value{"var": s.Var, "output": s.Output}[space]
+	value, rest, found := Value{Kind: Map, Keys: values}.walk(path)
+	if space == "env" {
 		value.Text, found = os.LookupEnv(path)
-	case "var":
-		value, found = Find(s.Var, path)
-		known = slices.Collect(maps.Keys(s.Var))
-	case "output":
-		value, found = Find(s.Output, path)
-		known = slices.Collect(maps.Keys(s.Output))
+	}
+	value, err := fill(value)
+	if err != nil {
+		return Value{}, err
+	}
+	if rest != "" {
+		value, found = value.find(rest)
 	}
 	if !found {
-		return Value{}, fmt.Errorf("${%s} is not defined%s", ref, suggest.Hint(path, known))
+		return Value{}, &UndefinedError{ref, slices.Collect(maps.Keys(values))}
 	}
 	if value.Kind == Null {
 		return Value{}, fmt.Errorf("${%s} is null", ref)
 	}
-	if secret.Named(path) {
-		s.Hide(value)
-	}
+	s.hideNamed(path, value, 1)
 	return value, nil
 }
 
 // Expand puts variables into text.
-func (s *Store) Expand(text string) (string, error) {
-	filled, err := phrase.ParseText(text).Fill(func(ref string) (string, error) {
-		value, err := s.Lookup(ref)
-		return value.String(), err
-	})
-	return filled.String(), err
-}
+func (s *Store) Expand(text string) (string, error) { return Expand(text, s.Lookup) }
 
 // Hide registers every scalar in a value as a secret.
-func (s *Store) Hide(v Value) {
-	if v.Kind == String || v.Kind == Number {
+func (s *Store) Hide(v Value) { s.hide(v, 1) }
+
+// HideNamed hides the values whose names mark them as sensitive. A short one, such as "none",
+// would mask ordinary text, and so is hidden only once something refers to it.
+func (s *Store) HideNamed(values map[string]Value) {
+	const distinctive = 6
+	s.hideNamed("", Value{Kind: Map, Keys: values}, distinctive)
+}
+
+func (s *Store) hide(v Value, shortest int) {
+	if (v.Kind == String || v.Kind == Number) && !v.template && len(v.Text) >= shortest {
 		s.Secrets.Add(v.Text)
 	}
-	for _, item := range v.Items {
-		s.Hide(item)
+	for _, child := range v.children() {
+		s.hide(child, shortest)
 	}
-	for _, child := range v.Keys {
-		s.Hide(child)
+}
+
+func (s *Store) hideNamed(name string, v Value, shortest int) {
+	if secret.Named(name) {
+		s.hide(v, shortest)
+		return
+	}
+	for key, child := range v.children() {
+		s.hideNamed(key, child, shortest)
 	}
 }
 
@@ -82,17 +117,26 @@ func Find(values map[string]Value, path string) (Value, bool) {
 }
 
 func (v Value) find(path string) (Value, bool) {
+	value, rest, found := v.walk(path)
+	return value, found && rest == ""
+}
+
+// walk stops at a template, which may yet turn into a map, and returns what is left of the path.
+func (v Value) walk(path string) (value Value, rest string, found bool) {
+	if v.template {
+		return v, path, true
+	}
 	for end := len(path); end > 0; end = strings.LastIndexByte(path[:end], '.') {
-		child, ok := v.Keys[path[:end]]
+		value, found = v.Keys[path[:end]]
 		if i, err := strconv.Atoi(path[:end]); err == nil && i >= 0 && i < len(v.Items) {
-			child, ok = v.Items[i], true
+			value, found = v.Items[i], true
 		}
-		if ok && end < len(path) {
-			child, ok = child.find(path[end+1:])
+		if found && end < len(path) {
+			value, rest, found = value.walk(path[end+1:])
 		}
-		if ok {
-			return child, true
+		if found {
+			return value, rest, true
 		}
 	}
-	return Value{}, false
+	return Value{}, "", false
 }

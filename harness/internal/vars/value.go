@@ -3,7 +3,10 @@ package vars
 import (
 	"encoding/json"
 	"fmt"
+	"iter"
+	"maps"
 	"slices"
+	"strings"
 
 	"go.yaml.in/yaml/v3"
 )
@@ -27,7 +30,12 @@ type Value struct {
 	Text  string
 	Items []Value
 	Keys  map[string]Value
+
+	template bool // Text holds references that are yet to be filled
 }
+
+// Table is a map of values in the config. Unlike a plain map, it keeps a null apart from an empty string.
+type Table map[string]Value
 
 // Text returns a string value.
 func Text(s string) Value { return Value{Text: s} }
@@ -41,6 +49,23 @@ func (v Value) String() string {
 	return string(data)
 }
 
+// children yields a list's items, which have no name, or a map's entries.
+func (v Value) children() iter.Seq2[string, Value] {
+	if v.Kind != List {
+		return maps.All(v.Keys)
+	}
+	return func(yield func(string, Value) bool) {
+		for _, item := range v.Items {
+			if !yield("", item) {
+				return
+			}
+		}
+	}
+}
+
+// JSONSchemaAlias allows any value.
+func (Value) JSONSchemaAlias() any { return new(any) }
+
 // MarshalJSON keeps numbers and booleans as they were written, where JSON allows that spelling.
 func (v Value) MarshalJSON() ([]byte, error) {
 	switch {
@@ -52,7 +77,9 @@ func (v Value) MarshalJSON() ([]byte, error) {
 		return json.Marshal(v.Keys)
 	case v.Kind == Null:
 		return []byte("null"), nil
-	case v.Kind != String && json.Valid([]byte(v.Text)):
+	case v.Kind == Bool:
+		return []byte(strings.ToLower(v.Text)), nil
+	case v.Kind == Number && json.Valid([]byte(v.Text)):
 		return []byte(v.Text), nil
 	}
 	return json.Marshal(v.Text)
@@ -79,11 +106,30 @@ func (v *Value) UnmarshalYAML(n *yaml.Node) error {
 	return nil
 }
 
+// UnmarshalYAML reads names and their values.
+func (t *Table) UnmarshalYAML(n *yaml.Node) error {
+	var v Value
+	if err := v.UnmarshalYAML(n); err != nil {
+		return err
+	}
+	if v.Kind != Map && v.Kind != Null {
+		return fmt.Errorf("line %d: expected names and their values, as in \"port: 80\"", n.Line)
+	}
+	*t = v.Keys
+	return nil
+}
+
 func (v *Value) unmarshalMap(n *yaml.Node) error {
 	*v = Value{Kind: Map, Keys: map[string]Value{}}
 	var merged []Value
 	for pair := range slices.Chunk(n.Content, 2) {
 		key := pair[0]
+		if key.Kind == yaml.AliasNode {
+			key = key.Alias
+		}
+		if key.Kind != yaml.ScalarNode {
+			return fmt.Errorf("line %d: a key must be a single value; put quotes around a value that starts with {", key.Line)
+		}
 		var child Value
 		if err := child.UnmarshalYAML(pair[1]); err != nil {
 			return err

@@ -1,0 +1,210 @@
+package terraform
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"maps"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/gruntwork-io/terratest/modules/logger"
+	"github.com/gruntwork-io/terratest/modules/shell"
+	terratest "github.com/gruntwork-io/terratest/modules/terraform"
+	"github.com/gruntwork-io/terratest/modules/testing"
+
+	"github.com/punchlist-dev/punchlist/harness/internal/provision/tether"
+	"github.com/punchlist-dev/punchlist/harness/internal/vars"
+	"github.com/punchlist-dev/punchlist/internal/step"
+)
+
+// grace is how long an interrupted Terraform may take to end what is in flight and write its state.
+const grace = 2 * time.Minute
+
+// Module is a root module, with its variables put in.
+type Module struct {
+	Settings
+	Busy     string            // locked while Terraform runs; may be empty
+	Progress func(line string) // may be nil
+}
+
+// commandError is a run of Terraform that did not exit with 0.
+type commandError struct {
+	command string
+	status  int
+	stderr  string
+}
+
+func (e *commandError) Error() string {
+	return strings.TrimSpace(fmt.Sprintf("%s exited with %d\n%s", e.command, e.status, strings.TrimSpace(e.stderr)))
+}
+
+// run is Terratest's RunTerraformCommand without its retry loop, which prints to standard output whatever
+// the logger, and cannot be cancelled. args is given the options that hold the input variables.
+func (m Module) run(ctx context.Context, args func(o *Options, scratch string) ([]string, error)) (string, error) {
+	tuning := m.tuning()
+	for attempt := 0; ; attempt++ {
+		stdout, err := m.runOnce(ctx, args)
+		failure, exited := errors.AsType[*commandError](err)
+		if !exited || attempt >= tuning.MaxRetries {
+			return stdout, err
+		}
+		why, badPattern := firstMatch(tuning.RetryableErrors, "%s", stdout+"\n"+failure.stderr)
+		if why == "" {
+			return stdout, errors.Join(err, badPattern)
+		}
+		m.report("trying again: " + why)
+		select {
+		case <-ctx.Done():
+		case <-time.After(tuning.TimeBetweenRetries):
+		}
+	}
+}
+
+func (m Module) runOnce(ctx context.Context, args func(*Options, string) ([]string, error)) (stdout string, err error) {
+	program, err := m.program()
+	if err != nil {
+		return "", err
+	}
+	scratch, err := os.MkdirTemp("", "punchlist-terraform-")
+	if err != nil {
+		return "", err
+	}
+	defer os.RemoveAll(scratch)
+	tuning := m.tuning()
+	options := &Options{
+		TerraformBinary: filepath.Base(program), NoColor: true, EnvVars: m.environment(),
+		Targets: tuning.Targets, Lock: tuning.Lock, LockTimeout: tuning.LockTimeout, Parallelism: tuning.Parallelism,
+	}
+	arguments, err := args(options, scratch)
+	if err != nil {
+		return "", err
+	}
+	options, arguments = terratest.GetCommonOptions(options, arguments...)
+	job := tether.Job{Program: program, Busy: m.Busy, Grace: grace, Interrupt: true, Scratch: scratch}
+	var stderr string
+	err = tether.Run(ctx, job, func(supervisor string, env map[string]string) error {
+		maps.Copy(options.EnvVars, env)
+		stdout, err = shell.RunCommandAndGetStdOutE(nil, shell.Command{
+			Command: supervisor, Args: arguments, WorkingDir: string(m.Dir), Env: options.EnvVars, Logger: logger.New(progress{m}),
+		})
+		if failure, ok := errors.AsType[*shell.ErrWithCmdOutput](err); ok {
+			stderr = failure.Output.Stderr()
+			return failure.Underlying
+		}
+		return err
+	})
+	if exit, ok := errors.AsType[*exec.ExitError](err); ok {
+		err = &commandError{options.TerraformBinary + " " + arguments[0], exit.ExitCode(), stderr}
+	}
+	return stdout, err
+}
+
+func (m Module) program() (string, error) {
+	if info, err := os.Stat(string(m.Dir)); err != nil || !info.IsDir() {
+		return "", fmt.Errorf("%s is not a folder", m.Dir)
+	}
+	path, err := exec.LookPath(cmp.Or(m.Binary, terratest.TerraformDefaultPath))
+	if err != nil && m.Binary == "" {
+		if path, err = exec.LookPath(terratest.TofuDefaultPath); err != nil {
+			err = errors.New("neither terraform nor tofu is on the PATH")
+		}
+	}
+	if err != nil {
+		return "", step.WithHint(err, "install Terraform or OpenTofu, or name the program under `binary`")
+	}
+	return filepath.Abs(path)
+}
+
+func (m Module) environment() map[string]string {
+	env := map[string]string{"TF_IN_AUTOMATION": "1"}
+	for name, value := range m.Env {
+		env[name] = value.String()
+	}
+	if m.Workspace != "" {
+		env["TF_WORKSPACE"] = m.Workspace
+	}
+	return env
+}
+
+// plain runs a command that takes no input variables.
+func (m Module) plain(ctx context.Context, args ...string) (string, error) {
+	return m.run(ctx, func(*Options, string) ([]string, error) { return args, nil })
+}
+
+// withInputs runs a command that takes input variables. They go in a private file, as arguments are public.
+func (m Module) withInputs(ctx context.Context, args ...string) (string, error) {
+	return m.run(ctx, func(o *Options, scratch string) ([]string, error) {
+		for _, file := range m.VarFiles {
+			path, err := filepath.Abs(string(file))
+			if err != nil {
+				return nil, err
+			}
+			o.VarFiles = append(o.VarFiles, path)
+		}
+		own := filepath.Join(scratch, "inputs.tfvars.json")
+		if m.tuning().SetVarsAfterVarFiles {
+			o.VarFiles = append(o.VarFiles, own)
+		} else {
+			o.VarFiles = append([]string{own}, o.VarFiles...)
+		}
+		return terratest.FormatArgs(o, args...), writeValues(own, m.Vars)
+	})
+}
+
+// writeValues writes a number as text, as -var takes it: Terraform would turn the version 1.10 into "1.1".
+func writeValues(path string, values vars.Table) error {
+	written := vars.Table{}
+	for name, value := range values {
+		if value.Kind == vars.Number {
+			value = vars.Text(value.Text)
+		}
+		written[name] = value
+	}
+	data, err := json.Marshal(written)
+	if err != nil {
+		return err
+	}
+	return os.WriteFile(path, data, 0o600)
+}
+
+// firstMatch returns the message of a pattern that matches text once it is put into format, or "".
+func firstMatch(messages map[string]string, format, text string) (string, error) {
+	for pattern, message := range messages {
+		matched, err := regexp.MatchString(fmt.Sprintf(format, pattern), text)
+		if err != nil {
+			return "", err
+		}
+		if matched {
+			return cmp.Or(message, pattern), nil
+		}
+	}
+	return "", nil
+}
+
+func (m Module) report(line string) {
+	if m.Progress != nil {
+		m.Progress(line)
+	}
+}
+
+// progress is Terratest's logger. It passes on only what happens to which resource, without ids or values:
+// which of those are sensitive is not known until the apply has ended.
+type progress struct{ module Module }
+
+var progressLine = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`^[\w-]+\.\S+: (?:(?:Creating|Modifying|Destroying)\.\.\.|(?:Creation|Modifications|Destruction) complete after \w+)`)
+})
+
+func (p progress) Logf(_ testing.TestingT, format string, args ...any) {
+	if line := progressLine().FindString(fmt.Sprintf(format, args...)); line != "" {
+		p.module.report(line)
+	}
+}
