@@ -123,6 +123,14 @@ func (c *Console) print(text string) {
 
 // Summary ends the run's output: notices and drift, the list of what is wrong, and the counts.
 func (c *Console) Summary(r *Results) {
+	text := c.summary(r, r.problems())
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.total = 0
+	c.print(text)
+}
+
+func (c *Console) summary(r *Results, problems []problem) string {
 	var b strings.Builder
 	most := listedProblems
 	if c.verbose {
@@ -134,7 +142,6 @@ func (c *Console) Summary(r *Results) {
 			b.WriteString(logLine("  "+line) + "\n")
 		}
 	}
-	problems := r.problems()
 	for i, p := range problems {
 		if i == most {
 			b.WriteString("\n" + more(len(problems)-i) + "; --verbose lists them all\n")
@@ -145,11 +152,7 @@ func (c *Console) Summary(r *Results) {
 		b.WriteString(indent("   ", p.lines()))
 	}
 	b.WriteString("\n" + c.paint(r.outcome(r.tally()), r.Headline()) + "\n")
-
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	c.total = 0
-	c.print(b.String())
+	return b.String()
 }
 
 func (c *Console) paint(role, text string) string {

@@ -63,8 +63,11 @@ func (r *Results) outcome(t tally) string {
 // Headline is the run in one line of plain text.
 func (r *Results) Headline() string {
 	t := r.tally()
-	text := fmt.Sprintf("%s: %s on %s in %s",
-		strings.ToUpper(r.outcome(t)), t, count(len(r.Targets), "target"), elapsed(r.Duration))
+	return fmt.Sprintf("%s: %s on %s", strings.ToUpper(r.outcome(t)), t, r.extent())
+}
+
+func (r *Results) extent() string {
+	text := count(len(r.Targets), "target") + " in " + elapsed(r.Duration)
 	if r.Shard != nil {
 		text += fmt.Sprintf(" (shard %d of %d)", r.Shard.Index, r.Shard.Count)
 	}

@@ -29,6 +29,7 @@ var files = []struct {
 	{ResultsFile, writeResults},
 	{"junit.xml", writeJUnit},
 	{"cucumber.json", writeCucumber},
+	{"report.html", writeHTML},
 	{"summary.md", writeMarkdown},
 	{"metrics.prom", writeMetrics},
 }
