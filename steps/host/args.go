@@ -72,16 +72,19 @@ func identityOf(id, name string) identity {
 	return identity{id, name}
 }
 
-// ownerArg returns the parts of an {owner}, written "user", "user:group" or ":group".
-func ownerArg(a *step.Args) (user, group string) {
-	user, group, both := strings.Cut(a.Text("owner"), ":")
+// owner is who a step wants a file to belong to. One part may be empty, for anyone.
+type owner struct{ user, group string }
+
+// ownerArg reads "user", "user:group" or ":group".
+func ownerArg(a *step.Args, text string) owner {
+	user, group, both := strings.Cut(text, ":")
 	if both {
 		validName(a, "group", group, ":")
 	}
 	if user != "" || !both {
 		validName(a, "user", user, ":")
 	}
-	return user, group
+	return owner{user, group}
 }
 
 // judging makes a judge of a verdict over one fact.

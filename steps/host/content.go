@@ -74,11 +74,6 @@ func needDocument(plan probe.Planner, path string) document {
 	return document{needFile(plan, path), beginnings.Need(plan, operand(path))}
 }
 
-// unplanned is the planner for facts that an earlier step has planned, or that only an answer shows to be needed.
-type unplanned struct{}
-
-func (unplanned) Plan(probe.Request) {}
-
 // read returns the content, or with whole false only its start, if it is longer than limit.
 // Beyond smallFile it costs a round trip, and so does finding out why a file was not read with the others.
 func (d document) read(c *step.Context, info fileInfo, limit int) (data string, whole bool, err error) {

@@ -3,6 +3,7 @@ package host
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/punchlist-dev/punchlist/internal/step"
 )
@@ -48,13 +49,16 @@ func fileSteps() []step.Def {
 			})
 		},
 	}, {
-		Phrase:  thePath + `be owned by {owner}`,
-		Help:    `The owner is "user", "user:group" or ":group", by name or by number.`,
+		Phrase:  thePath + `be owned by {owners:list}`,
+		Help:    `The owner is "user", "user:group" or ":group", by name or by number. Several may be joined with "or".`,
 		Example: `Then the directory "/var/www" should be owned by "www-data:www-data"`,
 		Check: func(a *step.Args) step.Judge {
-			user, group := ownerArg(a)
+			var allowed []owner
+			for _, text := range a.List("owners") {
+				allowed = append(allowed, ownerArg(a, text))
+			}
 			return fileProperty(a, func(f fileInfo) step.Finding {
-				return step.Finding{Holds: (user == "" || f.user.is(user)) && (group == "" || f.group.is(group)), Observed: "owned by " + f.owner()}
+				return step.Finding{Holds: slices.ContainsFunc(allowed, f.ownedBy), Observed: "owned by " + f.owner()}
 			})
 		},
 	}, {

@@ -11,11 +11,13 @@ import (
 
 // Steps returns the vocabulary for hosts.
 func Steps() step.Vocabulary {
-	return step.Seal(step.Parts{Defs: slices.Concat(
-		onHosts("Services", serviceSteps()),
+	return step.Seal(step.Parts{CaptureHost: capture, Defs: slices.Concat(
+		onHosts("Services", serviceSteps(), cronSteps()),
 		onHosts("Processes and ports", processSteps(), portSteps(), portListSteps()),
-		onHosts("Packages", packageSteps()),
-		onHosts("Files", fileSteps(), searchSteps(), checksumSteps(), linkSteps()),
+		onHosts("Packages", packageSteps(), languageSteps()),
+		onHosts("Files", fileSteps(), searchSteps(), checksumSteps(), linkSteps(), treeSteps()),
+		onHosts("Settings", settingSteps(), sshdSteps(), scrapeSteps()),
 		onHosts("Users and groups", accountSteps()),
+		onHosts("The system", systemSteps(), kernelSteps(), mountSteps(), spaceSteps(), networkSteps(), bootSteps()),
 	)})
 }

@@ -60,7 +60,7 @@ func (t socketTable) exposed() []port {
 			ports = append(ports, p)
 		}
 	}
-	slices.SortFunc(ports, func(a, b port) int { return cmp.Or(cmp.Compare(a.protocol, b.protocol), a.number-b.number) })
+	slices.SortFunc(ports, port.compare)
 	return ports
 }
 

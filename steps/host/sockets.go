@@ -1,6 +1,7 @@
 package host
 
 import (
+	"cmp"
 	"encoding/hex"
 	"fmt"
 	"net/netip"
@@ -18,6 +19,10 @@ type port struct {
 }
 
 func (p port) String() string { return fmt.Sprintf("%d/%s", p.number, p.protocol) }
+
+func (p port) compare(q port) int {
+	return cmp.Or(cmp.Compare(p.protocol, q.protocol), p.number-q.number)
+}
 
 type listener struct {
 	address netip.Addr

@@ -36,6 +36,10 @@ type fileInfo struct {
 func (f fileInfo) octal() string { return fmt.Sprintf("%04o", uint32(f.mode)) }
 func (f fileInfo) owner() string { return f.user.String() + ":" + f.group.String() }
 
+func (f fileInfo) ownedBy(o owner) bool {
+	return (o.user == "" || f.user.is(o.user)) && (o.group == "" || f.group.is(o.group))
+}
+
 // track records what every step about a file lets drift compare.
 func (f fileInfo) track(finding step.Finding, path string) step.Finding {
 	subject := "file " + path
@@ -48,8 +52,10 @@ func (f fileInfo) track(finding step.Finding, path string) step.Finding {
 // statEnd closes each of stat's records, because a name may hold a newline.
 const statEnd = "|end|"
 
+const statFormat = "%f:%u:%g:%s:%U:%G:%n" + statEnd
+
 const statScript = `if [ -e /proc/version ] || stat -c %f / >/dev/null 2>&1
-then stat $follow -c '%f:%u:%g:%s:%U:%G:%n` + statEnd + `' "$@"
+then stat $follow -c '` + statFormat + `' "$@"
 else stat $follow -f '%Xp:%u:%g:%z:%Su:%Sg:%N` + statEnd + `' "$@"
 fi`
 

@@ -1,0 +1,91 @@
+package host
+
+import (
+	"cmp"
+	"fmt"
+	"strings"
+
+	"github.com/punchlist-dev/punchlist/internal/probe"
+	"github.com/punchlist-dev/punchlist/internal/step"
+)
+
+// mostCaptured is how many entries of one folder are described; more would not be a feature that anyone reads.
+const mostCaptured = 200
+
+// capturePath describes a path and, for a folder, what is under it.
+func capturePath(c *step.Context, top string) (*scenario, error) {
+	if top == "" || top == "~" || strings.HasPrefix(top, "~/") || !quotable(top) {
+		return nil, fmt.Errorf("the path %+q cannot be written in a step", top)
+	}
+	s := newScenario(top + " is as it was")
+	info, err := stat.Of(operand(top)).Read(c)
+	if err != nil {
+		return nil, err
+	}
+	entry, err := lstat.Of(operand(top)).Read(c)
+	if err != nil {
+		return nil, err
+	}
+	if entry.kind == nothing {
+		return nil, fmt.Errorf("%q does not exist on the host", top)
+	}
+	paths, infos := []string{top}, []fileInfo{entry}
+	if entry.kind == symlink && info.kind != nothing {
+		paths, infos = append(paths, top), append(infos, info)
+	}
+	if info.kind == directory {
+		under, err := find.Of(operand(top), "-mindepth", "1").Read(c)
+		if err = cmp.Or(err, under.err); err != nil {
+			return nil, err
+		}
+		if under.cut || len(under.paths) > mostCaptured {
+			s.note("what is under %s is left out, being over %d entries; name those that matter with --path", top, mostCaptured)
+			under.paths = nil
+		}
+		for _, path := range under.paths {
+			paths, infos = append(paths, path), append(infos, under.infos[path])
+		}
+	}
+	var requests []probe.Request
+	for i, path := range paths {
+		switch {
+		case infos[i].kind == symlink:
+			requests = append(requests, readlink.Of(operand(path)).Request)
+		case infos[i].kind == regular && !changesByItself(path):
+			requests = append(requests, checksum.Of(operand(path)).Request)
+		}
+	}
+	c.Host.Gather(c, requests)
+	for i, path := range paths {
+		if err := s.addEntry(c, path, infos[i]); err != nil {
+			return nil, err
+		}
+	}
+	return s, nil
+}
+
+func (s *scenario) addEntry(c *step.Context, path string, info fileInfo) error {
+	if info.kind == symlink {
+		l, err := readlink.Of(operand(path)).Read(c)
+		s.add("the link %s should point to %s", path, l.target)
+		return err
+	}
+	noun := anyFile
+	if info.kind == directory {
+		noun = anyDirectory
+	}
+	s.add("the "+noun+" %s should have mode %s", path, info.octal())
+	s.add("the "+noun+" %s should be owned by %s", path, info.owner())
+	switch {
+	case info.kind != regular:
+	case changesByItself(path):
+		s.note("the content of %+q is left out, because it changes by itself", path)
+	default:
+		digest, err := checksum.Of(operand(path)).Read(c)
+		if err != nil {
+			return err
+		}
+		s.add("the file %s should have SHA-256 %s", path, digest)
+	}
+	return nil
+}
