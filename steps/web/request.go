@@ -1,0 +1,214 @@
+package web
+
+import (
+	"cmp"
+	"encoding/base64"
+	"net/http"
+	"net/url"
+	"slices"
+	"strings"
+
+	"golang.org/x/net/http/httpguts"
+
+	"github.com/punchlist-dev/punchlist/internal/secret"
+	"github.com/punchlist-dev/punchlist/internal/step"
+	"github.com/punchlist-dev/punchlist/internal/suggest"
+)
+
+// request is an HTTP request as a step describes it.
+type request struct {
+	from   vantage
+	url    *url.URL // without credentials
+	host   string   // the Host header, when it is not the URL's
+	method string
+	header http.Header
+	body   string
+	follow bool
+
+	insecure   bool
+	serverName string
+
+	bodyFile, caFile, certFile, keyFile string
+
+	secrets []string
+}
+
+var optionNames = []string{
+	"method", "header", "body", "body file", "basic auth", "bearer token", "follow redirects",
+	"ca file", "client certificate", "client key", "server name", "insecure",
+}
+
+// plainHeaders may stand alone in a table's first column, as may any name with a hyphen.
+// Other words are refused there, or a misspelt option would be sent as a header.
+var plainHeaders = []string{"host", "accept", "authorization", "connection", "cookie", "forwarded", "origin", "range", "referer", "upgrade"}
+
+func requestOf(a *step.Args) *request {
+	r := &request{from: vantageOf(a), header: http.Header{}, follow: a.Said("after redirects"), url: &url.URL{}}
+	r.readURL(a)
+	given := map[string]bool{}
+	for i, row := range a.Table() {
+		if len(row) == 3 && strings.EqualFold(row[0], "header") {
+			row = []string{row[0], strings.TrimSuffix(row[1], ":") + ":" + row[2]}
+		}
+		if len(row) < 2 || strings.Join(row[2:], "") != "" {
+			a.Reject("row %d of the table must have two cells: what to set, and its value", i+1)
+			continue
+		}
+		option := strings.NewReplacer("-", " ", "_", " ").Replace(strings.ToLower(row[0]))
+		if i == 0 && strings.EqualFold(row[1], "value") && slices.Contains([]string{"option", "name", "setting", "key"}, option) {
+			continue // a heading
+		}
+		if given[option] && option != "header" && slices.Contains(optionNames, option) {
+			a.Reject("the table gives %q twice", row[0])
+		}
+		given[option] = true
+		r.readRow(a, option, row[0], row[1])
+	}
+	switch {
+	case given["body"] && given["body file"]:
+		a.Reject("the table gives both a body and a body file")
+	case r.keyFile != "" && r.certFile == "":
+		a.Reject("the table gives a client key without a client certificate")
+	case r.insecure && r.caFile != "":
+		a.Reject("the CA file would not be used, because the table says insecure")
+	case r.method == "" && (given["body"] || given["body file"]):
+		r.method = http.MethodPost
+	}
+	r.method = cmp.Or(r.method, http.MethodGet)
+	return r
+}
+
+func (r *request) readURL(a *step.Args) {
+	text := a.Name("url")
+	// From the text, since a URL that does not parse has its password too.
+	_, rest, _ := strings.Cut(text, "://")
+	if at := strings.LastIndexByte(rest[:strings.IndexAny(rest+"/", "/?#")], '@'); at >= 0 {
+		r.hideLogin(rest[:at])
+	}
+	u, err := url.Parse(text)
+	if err != nil || !isHTTP(u) || u.Hostname() == "" || u.Port() != "" && !isPort(u.Port()) {
+		a.Reject("the URL must look like http://host:port/path or https://host/path")
+		return
+	}
+	if u.User != nil {
+		password, _ := u.User.Password()
+		r.logIn(u.User.Username() + ":" + password)
+		u.User = nil
+	}
+	for name, values := range u.Query() {
+		if lower := strings.ToLower(name); secret.Named(name) || lower == "sig" || strings.HasSuffix(lower, "signature") {
+			r.secrets = append(r.secrets, values...)
+		}
+	}
+	u.RawQuery = strings.ReplaceAll(u.RawQuery, " ", "%20") // Go would send the space, and get a 400
+	r.url = u
+}
+
+func (r *request) readRow(a *step.Args, option, name, value string) {
+	texts := map[string]*string{
+		"body file": &r.bodyFile, "ca file": &r.caFile, "client certificate": &r.certFile, "client key": &r.keyFile, "server name": &r.serverName,
+	}
+	switch {
+	case option == "body":
+		r.body = value
+	case value == "" && slices.Contains(optionNames, option):
+		a.Reject("the table gives no value for %q", name)
+	case texts[option] != nil:
+		*texts[option] = value
+	case option == "method":
+		if r.method = strings.ToUpper(value); !httpguts.ValidHeaderFieldName(value) {
+			a.Reject("%q is not an HTTP method", value)
+		}
+	case option == "basic auth":
+		if r.logIn(value); !strings.Contains(value, ":") {
+			a.Reject("basic auth is written user:password")
+		}
+	case option == "bearer token":
+		r.addHeader(a, "Authorization", "Bearer "+value)
+	case option == "follow redirects":
+		r.follow = yes(a, name, value)
+	case option == "insecure":
+		r.insecure = yes(a, name, value)
+	case option == "header", option == "headers":
+		for line := range strings.Lines(value) {
+			field, content, ok := strings.Cut(line, ":")
+			if !ok {
+				a.Reject("a header is written Name: value")
+			}
+			r.addHeader(a, field, strings.TrimSpace(content))
+		}
+	case strings.HasPrefix(strings.ToLower(name), "header "):
+		r.addHeader(a, strings.Trim(name[len("header "):], ` "`), value)
+	case strings.Contains(name, "-"), slices.Contains(plainHeaders, option):
+		r.addHeader(a, name, value)
+	default:
+		a.Reject(`%q is not a request option%s; a header is written "header %s"`, name, suggest.Hint(option, optionNames), name)
+	}
+}
+
+func (r *request) addHeader(a *step.Args, name, value string) {
+	name = http.CanonicalHeaderKey(name)
+	r.secrets = append(r.secrets, secretsInHeader(name, value)...)
+	switch {
+	case !httpguts.ValidHeaderFieldName(name):
+		a.Reject("%q is not the name of a header", name)
+	case !httpguts.ValidHeaderFieldValue(value):
+		a.Reject("the header %s holds a line break or a control character", name)
+	case name == "Host":
+		if u, err := url.Parse("//" + value); err != nil || u.Host != value || !isHost(u.Hostname()) {
+			a.Reject("%q is not a Host header such as www.example.com", value)
+		}
+		r.host = value
+	case name == "Authorization" && r.header.Get(name) != "":
+		a.Reject("the request has credentials twice")
+	default:
+		r.header.Add(name, value)
+	}
+}
+
+// logIn sets basic authentication from user:password.
+func (r *request) logIn(login string) {
+	r.hideLogin(login)
+	encoded := base64.StdEncoding.EncodeToString([]byte(login))
+	r.secrets = append(r.secrets, encoded)
+	r.header.Set("Authorization", "Basic "+encoded)
+}
+
+// hideLogin keeps a password out of all output. Without a password, the user's name is the token.
+func (r *request) hideLogin(login string) {
+	user, password, _ := strings.Cut(login, ":")
+	r.secrets = append(r.secrets, cmp.Or(password, user))
+}
+
+func secretsInHeader(name, value string) (secrets []string) {
+	const distinctive = 8 // masking the "en" of lang=en would garble every report
+	switch {
+	case name == "Cookie", name == "Set-Cookie":
+		for pair := range strings.SplitSeq(value, ";") {
+			if cookie, content, _ := strings.Cut(pair, "="); len(content) >= distinctive || secret.Named(cookie) {
+				secrets = append(secrets, content)
+			}
+			if name == "Set-Cookie" {
+				return secrets // the rest are attributes
+			}
+		}
+		return append(secrets, value)
+	case strings.HasSuffix(name, "Authorization"), secret.Named(name):
+		return []string{value[strings.IndexByte(value, ' ')+1:]}
+	}
+	return nil
+}
+
+func yes(a *step.Args, name, value string) bool {
+	switch strings.ToLower(value) {
+	case "yes", "true", "on":
+		return true
+	case "no", "false", "off":
+	default:
+		a.Reject("%s is yes or no, not %q", name, value)
+	}
+	return false
+}
+
+// safe reports whether sending the request again changes nothing.
+func (r *request) safe() bool { return r.method == http.MethodGet || r.method == http.MethodHead }
