@@ -8,10 +8,11 @@ import (
 	"github.com/punchlist-dev/punchlist/internal/cloud"
 )
 
+// pager makes one call of a paged list, and returns its items and the token of the next.
+type pager[T any] = func(ctx context.Context, cfg aws.Config, token *string) ([]T, *string, error)
+
 // readList is the fact that a paged call returns, read to its last page.
-func readList[T any](ctx context.Context, s *cloud.Session, name string,
-	page func(ctx context.Context, cfg aws.Config, token *string) ([]T, *string, error),
-) ([]T, error) {
+func readList[T any](ctx context.Context, s *cloud.Session, name string, page pager[T]) ([]T, error) {
 	return cloud.Read(ctx, s, name, func(ctx context.Context, cfg aws.Config) ([]T, error) {
 		return cloud.Pages(ctx, func(token *string) ([]T, *string, error) { return page(ctx, cfg, token) })
 	})
@@ -28,4 +29,10 @@ func readCall[Out any](ctx context.Context, s *cloud.Session, name string,
 		}
 		return out, err
 	})
+}
+
+// concurrently runs independent reads, and returns the error of the first that has one.
+func concurrently(ctx context.Context, reads ...func() error) error {
+	_, err := cloud.Map(ctx, reads, func(_ context.Context, read func() error) (struct{}, error) { return struct{}{}, read() })
+	return err
 }

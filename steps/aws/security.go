@@ -8,5 +8,8 @@ import (
 
 // securitySteps are about how an account is locked down and watched.
 func securitySteps() []step.Def {
-	return slices.Concat(trailSteps(), bucketSteps())
+	return slices.Concat(
+		trailSteps(), groupSteps(), networkSteps(), bucketSteps(), databaseSteps(), encryptionSteps(),
+		accountSteps(), userSteps(), roleSteps(), oversightSteps(),
+	)
 }
