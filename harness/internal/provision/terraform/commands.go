@@ -54,22 +54,19 @@ func (m Module) SelectedWorkspace(ctx context.Context) (string, error) {
 	return strings.TrimSpace(name), err
 }
 
-// EnsureWorkspace creates the module's workspace if it is missing, and leaves the folder's own selection as it was.
-func (m Module) EnsureWorkspace(ctx context.Context) (created bool, err error) {
-	if exists, err := m.WorkspaceExists(ctx); exists || err != nil {
-		return false, err
-	}
+// CreateWorkspace creates the module's workspace, and leaves the folder's own selection as it was.
+func (m Module) CreateWorkspace(ctx context.Context) error {
 	free := m.selecting()
 	selected, err := free.SelectedWorkspace(ctx)
 	if err != nil {
-		return false, err
+		return err
 	}
 	ctx = context.WithoutCancel(ctx)
 	if _, err := free.plain(ctx, "workspace", "new", "-no-color", "--", m.Workspace); err != nil {
-		return false, err
+		return err
 	}
 	_, err = free.plain(ctx, "workspace", "select", "-no-color", "--", selected)
-	return true, err
+	return err
 }
 
 // WorkspaceExists reports whether the backend has the module's workspace.
@@ -86,21 +83,29 @@ func (m Module) DeleteWorkspace(ctx context.Context) error {
 	return err
 }
 
-// Apply runs `terraform apply`.
-func (m Module) Apply(ctx context.Context) error {
+// Apply runs `terraform apply`, and returns how many resources it added, or -1 when that is not known.
+func (m Module) Apply(ctx context.Context) (added int, err error) {
 	stdout, err := m.withInputs(ctx, "apply", "-input=false", "-auto-approve")
 	if err != nil {
-		return err
+		return -1, err
+	}
+	// After a retry, the summary counts only the last attempt.
+	summary := stdout[max(strings.LastIndex(stdout, "Apply complete!"), 0):]
+	if _, err := fmt.Sscanf(summary, "Apply complete! Resources: %d added", &added); err != nil || m.tuning().MaxRetries > 0 {
+		added = -1
 	}
 	why, err := firstMatch(m.tuning().WarningsAsErrors, "(?m)^Warning: %s", stdout)
 	if why != "" {
-		return errors.New("a warning counts as an error: " + why)
+		err = errors.New("a warning counts as an error: " + why)
 	}
-	return err
+	return added, err
 }
 
-// Destroy runs `terraform destroy`.
+// Destroy runs `terraform destroy` on the whole state: targets would leave behind what they depend on.
 func (m Module) Destroy(ctx context.Context) error {
+	tuning := m.tuning()
+	tuning.Targets = nil
+	m.Tuning = &tuning
 	_, err := m.withInputs(ctx, "destroy", "-input=false", "-auto-approve")
 	return err
 }

@@ -1,0 +1,196 @@
+package provision
+
+import (
+	"cmp"
+	"context"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"maps"
+	"strings"
+
+	"github.com/punchlist-dev/punchlist/harness/internal/provision/stack"
+	"github.com/punchlist-dev/punchlist/harness/internal/vars"
+	"github.com/punchlist-dev/punchlist/internal/cloud"
+	"github.com/punchlist-dev/punchlist/internal/step"
+	"github.com/punchlist-dev/punchlist/internal/textfile"
+	"github.com/punchlist-dev/punchlist/internal/yamlfile"
+)
+
+// runTag marks a stack as one run's, from the very call that creates it.
+const runTag = "punchlist:run"
+
+// CloudFormation is a "cloudformation" stage.
+type CloudFormation struct {
+	Stack        string        `yaml:"stack" help:"The stack's name."`
+	Template     yamlfile.Path `yaml:"template" help:"A template file."`
+	TemplateURL  string        `yaml:"template_url" help:"A template in S3, in place of a file."`
+	Parameters   vars.Table    `yaml:"parameters" help:"The template's parameters; a list is joined with commas."`
+	Tags         vars.Table    `yaml:"tags" help:"Tags for the stack and its resources."`
+	Capabilities []string      `yaml:"capabilities" help:"What the template may do, such as CAPABILITY_IAM."`
+	Role         string        `yaml:"role" help:"The ARN of a service role for CloudFormation to act as."`
+	Region       string        `yaml:"region" help:"The stack's region."`
+}
+
+// stackEntry is a CloudFormation stage in the record.
+type stackEntry struct {
+	Account string `json:"account"`
+	Region  string `json:"region"`
+	Name    string `json:"name"`
+	ID      string `json:"id,omitempty"` // once CloudFormation has given one
+}
+
+func (c CloudFormation) check() error {
+	if c.Stack == "" || (c.Template == "") == (c.TemplateURL == "") {
+		return errors.New("cloudformation needs a stack, and either template or template_url")
+	}
+	return nil
+}
+
+func (c CloudFormation) fill(f *vars.Filler) CloudFormation {
+	return CloudFormation{
+		f.Text(c.Stack), f.Path(c.Template), f.Text(c.TemplateURL), f.Table(c.Parameters), f.Table(c.Tags),
+		f.Texts(c.Capabilities), f.Text(c.Role), f.Text(c.Region),
+	}
+}
+
+func (c CloudFormation) request() (stack.Request, error) {
+	request := stack.Request{
+		Name: c.Stack, URL: c.TemplateURL, Role: c.Role, Capabilities: c.Capabilities, Token: "punchlist-" + rand.Text(),
+		Parameters: commaJoined(c.Parameters), Tags: commaJoined(c.Tags),
+	}
+	err := c.check()
+	if err == nil && c.Template != "" {
+		request.Body, err = textfile.Read(string(c.Template))
+	}
+	if limit := 51_200; len(request.Body) > limit {
+		err = step.WithHint(fmt.Errorf("%s is larger than the %d bytes that CloudFormation takes directly", c.Template, limit),
+			"copy it to S3 in a command stage, and give template_url")
+	}
+	return request, err
+}
+
+func commaJoined(table vars.Table) map[string]string {
+	texts := map[string]string{}
+	for name, value := range table {
+		items := []string{}
+		for _, item := range value.Items {
+			items = append(items, item.String())
+		}
+		if texts[name] = strings.Join(items, ","); value.Kind != vars.List && value.Kind != vars.Null {
+			texts[name] = value.String()
+		}
+	}
+	return texts
+}
+
+// stackAPI returns the API of a region, and where that is.
+func (r *Run) stackAPI(ctx context.Context, region string) (api stack.API, place stackEntry, err error) {
+	session := r.AWS.Session(cloud.Place{Region: region})
+	cfg, err := session.Unguarded(ctx)
+	if err != nil {
+		return api, place, err
+	}
+	account, err := session.AccountID(ctx)
+	return stack.New(cfg), stackEntry{Account: account, Region: cfg.Region}, cloud.Plain(err)
+}
+
+func (r *Run) deployStack(ctx context.Context, typed CloudFormation, e *entry) (vars.Outputs, error) {
+	f := vars.Filler{Lookup: r.Store.Lookup}
+	c := typed.fill(&f)
+	if f.Err != nil {
+		return nil, f.Err
+	}
+	r.hideInputs(c.Parameters)
+	request, err := c.request()
+	if err != nil {
+		return nil, err
+	}
+	for _, name := range stack.NoEcho(request.Body) {
+		r.Store.Hide(c.Parameters[name])
+	}
+	api, place, err := r.stackAPI(ctx, c.Region)
+	if err != nil {
+		return nil, err
+	}
+	place.Name, e.Stack = c.Stack, &place
+	changed, err := r.startStack(ctx, api, request, e)
+	if err != nil {
+		return nil, err
+	}
+	settled, err := api.Settle(ctx, e.Stack.ID, r.logger(e.Name))
+	for _, name := range settled.NoEcho {
+		r.Store.Hide(c.Parameters[name])
+	}
+	// A stack that rolled back to just what is asked for needs no update, and is as good as complete.
+	if err == nil && changed && !settled.Complete() {
+		err = api.Failure(ctx, settled)
+	}
+	return settled.Outputs, err
+}
+
+// startStack creates the stack, or updates one that is there.
+func (r *Run) startStack(ctx context.Context, api stack.API, request stack.Request, e *entry) (changed bool, err error) {
+	before, err := api.Describe(ctx, request.Name)
+	if errors.Is(err, stack.ErrMissing) {
+		if err := r.record.add(e); err != nil {
+			return false, err
+		}
+		request.Tags[runTag] = r.record.id()
+		// A call that is cut off may still take effect, after teardown has looked.
+		if e.Stack.ID, err = api.Create(context.WithoutCancel(ctx), request); err != nil {
+			return false, err
+		}
+		return true, r.record.save()
+	}
+	if err != nil {
+		return false, err
+	}
+	if e.Stack.ID = before.ID; before.Tags[runTag] != r.record.id() {
+		e.Stood = fmt.Sprintf("the stack %q was there before this run", request.Name)
+		if err := r.record.add(e); err != nil {
+			return false, err
+		}
+	}
+	if before.Busy() {
+		if _, err := api.Settle(ctx, before.ID, r.logger(e.Name)); err != nil {
+			return false, err
+		}
+	}
+	maps.Copy(before.Tags, request.Tags)
+	request.Tags = before.Tags
+	return api.Update(ctx, request)
+}
+
+func (r *Run) deleteStack(ctx context.Context, e *entry) error {
+	s, log := e.Stack, r.logger(e.Name)
+	api, place, err := r.stackAPI(ctx, s.Region)
+	if err != nil {
+		return err
+	}
+	if place.Account != s.Account {
+		return step.WithHint(fmt.Errorf("the stack %q is in the account %s, and these credentials are for %s", s.Name, s.Account, place.Account),
+			"use the profile or role that the run used")
+	}
+	found, err := api.Describe(ctx, cmp.Or(s.ID, s.Name))
+	if err == nil && s.ID == "" && found.Tags[runTag] != r.record.id() {
+		e.Stood = fmt.Sprintf("the stack %q was created by someone else", s.Name)
+		return nil
+	}
+	if err == nil && found.Busy() && found.Status != "CREATE_IN_PROGRESS" { // only a creation can be broken off
+		found, err = api.Settle(ctx, found.ID, log)
+	}
+	if err == nil {
+		err = api.Delete(ctx, found.ID)
+	}
+	if err == nil {
+		found, err = api.Settle(ctx, found.ID, log)
+	}
+	switch {
+	case errors.Is(err, stack.ErrMissing):
+		return nil
+	case err != nil:
+		return err
+	}
+	return api.Failure(ctx, found)
+}
