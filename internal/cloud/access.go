@@ -93,32 +93,45 @@ var errNoRegion = &problem{
 // Regions returns an account's regions: the listed ones, or else the SDK's default or the recording's.
 func (a *Access) Regions(ctx context.Context, name string) ([]string, error) {
 	account, err := a.account(name)
+	switch {
+	case err != nil:
+		return nil, err
+	case account.everywhere():
+		return a.Session(Place{Account: name}).EnabledRegions(ctx)
+	}
+	region, err := a.defaultRegion(ctx, name)
 	if err != nil {
 		return nil, err
 	}
-	regions := slices.Clone(account.Regions)
-	if len(regions) == 0 {
-		region, err := a.usualRegion(ctx, account)
-		if err != nil {
-			return nil, err
-		}
-		if region == "" {
-			return nil, errNoRegion
-		}
-		regions = []string{region}
+	if len(account.Regions) == 0 {
+		return []string{region}, nil
 	}
-	if a.recorder != nil {
-		a.recorder.noteDefault(account.Name, regions[0])
-	}
-	return regions, nil
+	return slices.Clone(account.Regions), nil
 }
 
-func (a *Access) usualRegion(ctx context.Context, account Account) (string, error) {
-	if a.player != nil {
-		return a.player.regions[account.Name], nil
+func (a *Access) defaultRegion(ctx context.Context, name string) (region string, err error) {
+	account, err := a.account(name)
+	switch {
+	case err != nil:
+		return "", err
+	case len(account.Regions) > 0 && !account.everywhere():
+		region = account.Regions[0]
+	case a.player != nil:
+		region = a.player.regions[account.Name]
+	default:
+		cfg, err := a.profile(ctx, account.Profile)
+		if err != nil {
+			return "", err
+		}
+		region = cfg.Region
 	}
-	cfg, err := a.profile(ctx, account.Profile)
-	return cfg.Region, err
+	if region == "" {
+		return "", errNoRegion
+	}
+	if a.recorder != nil {
+		a.recorder.noteDefault(account.Name, region)
+	}
+	return region, nil
 }
 
 // Verify fails when credentials belong to another account than the pinned one. An account that does not say
@@ -141,6 +154,9 @@ func (a *Access) Verify(ctx context.Context) error {
 func (a *Access) Actions() []string {
 	var actions []string
 	for _, account := range a.accounts {
+		if account.everywhere() {
+			actions = append(actions, "ec2:DescribeRegions")
+		}
 		if account.Role != "" {
 			actions = append(actions, "sts:AssumeRole")
 		}

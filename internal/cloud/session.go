@@ -47,14 +47,11 @@ func (s *Session) Region(ctx context.Context) (string, error) {
 	if s.place.Region != "" {
 		return s.place.Region, CheckRegion(s.place.Region)
 	}
-	regions, err := s.access.Regions(ctx, s.place.Account)
-	switch {
-	case errors.Is(err, errNoRegion) && s.fallback != "":
+	region, err := s.access.defaultRegion(ctx, s.place.Account)
+	if errors.Is(err, errNoRegion) && s.fallback != "" {
 		return s.fallback, nil
-	case err != nil:
-		return "", err
 	}
-	return regions[0], nil
+	return region, err
 }
 
 func (s *Session) resolved(ctx context.Context) (place Place, err error) {

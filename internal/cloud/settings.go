@@ -11,7 +11,7 @@ import (
 
 // Settings are the "aws" key of the config.
 type Settings struct {
-	Regions   []string  `yaml:"regions" help:"Regions that AWS scenarios run in."`
+	Regions   []string  `yaml:"regions" help:"Regions that AWS scenarios run in, or just 'all' for every enabled one."`
 	AccountID string    `yaml:"account_id" help:"The 12-digit id of the account that the credentials must belong to."`
 	Accounts  []Account `yaml:"accounts" help:"Accounts that AWS scenarios run in; without them, that of the usual AWS credentials."`
 }
@@ -57,6 +57,8 @@ func (s Settings) resolved() ([]Account, error) {
 	return accounts, nil
 }
 
+func (a Account) everywhere() bool { return slices.Equal(a.Regions, []string{"all"}) }
+
 func (a Account) check() error {
 	const idLength = 12
 	if a.AccountID != "" && !isDigits(a.AccountID, idLength) {
@@ -66,7 +68,7 @@ func (a Account) check() error {
 		return errors.New("external_id needs a role to assume")
 	}
 	for i, region := range a.Regions {
-		if err := CheckRegion(region); err != nil {
+		if err := CheckRegion(region); err != nil && !a.everywhere() {
 			return err
 		}
 		if slices.Contains(a.Regions[:i], region) {

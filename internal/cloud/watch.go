@@ -15,7 +15,6 @@ import (
 // where the operation and its arguments are known, and next to the wire, where the answer is still bytes.
 type watcher struct {
 	access  *Access
-	place   Place
 	guarded bool // it may only read, and is recorded or replayed
 
 	request request
@@ -24,9 +23,24 @@ type watcher struct {
 
 func (a *Access) watch(place Place, guarded bool) func(*middleware.Stack) error {
 	return func(stack *middleware.Stack) error {
-		w := &watcher{access: a, place: place, guarded: guarded}
-		return errors.Join(stack.Initialize.Add(w, middleware.After), stack.Deserialize.Add(w, middleware.After))
+		w := &watcher{access: a, guarded: guarded, request: request{Account: place.Account, Role: place.Role}}
+		return errors.Join(
+			stack.Initialize.Add(middleware.InitializeMiddlewareFunc("PunchlistArguments", w.noteArguments), middleware.Before),
+			stack.Initialize.Add(w, middleware.After),
+			stack.Deserialize.Add(w, middleware.After))
 	}
+}
+
+// noteArguments comes before the SDK adds its own, such as random tokens and what the user's config asks for.
+func (w *watcher) noteArguments(
+	ctx context.Context, in middleware.InitializeInput, next middleware.InitializeHandler,
+) (out middleware.InitializeOutput, metadata middleware.Metadata, err error) {
+	if w.guarded && (w.access.recorder != nil || w.access.player != nil) {
+		if w.request.Arguments, err = argumentsOf(in.Parameters); err != nil {
+			return out, metadata, err
+		}
+	}
+	return next.HandleInitialize(ctx, in)
 }
 
 func (*watcher) ID() string { return "Punchlist" }
@@ -36,16 +50,14 @@ func (w *watcher) HandleInitialize(
 ) (out middleware.InitializeOutput, metadata middleware.Metadata, err error) {
 	service, operation := awsmiddleware.GetServiceID(ctx), awsmiddleware.GetOperationName(ctx)
 	action := Action(service, operation)
-	w.request = request{
-		Account: w.place.Account, Role: w.place.Role, Region: awsmiddleware.GetRegion(ctx), Service: service, Operation: operation,
-	}
-	if err := w.admit(action, in.Parameters); err != nil {
+	w.request.Region, w.request.Service, w.request.Operation = awsmiddleware.GetRegion(ctx), service, operation
+	if err := permit(action, w.access.options.AllowDisruption); err != nil && w.guarded {
 		return out, metadata, explain(action, w.request.Region, err)
 	}
 	started := time.Now()
 	out, metadata, err = next.HandleInitialize(ctx, in)
 	if trace := w.access.options.Trace; trace != nil {
-		trace(strings.TrimSpace(w.place.Account+" "+w.request.Region+" "+action), time.Since(started))
+		trace(strings.TrimSpace(w.request.Account+" "+w.request.Region+" "+action), time.Since(started))
 	}
 	if w.last != nil {
 		w.access.recorder.add(w.request, *w.last)
@@ -54,19 +66,6 @@ func (w *watcher) HandleInitialize(
 		err = explain(action, w.request.Region, err)
 	}
 	return out, metadata, err
-}
-
-func (w *watcher) admit(action string, input any) (err error) {
-	if !w.guarded {
-		return nil
-	}
-	if err := permit(action, w.access.options.AllowDisruption); err != nil {
-		return err
-	}
-	if w.access.recorder != nil || w.access.player != nil {
-		w.request.Arguments, err = argumentsOf(input)
-	}
-	return err
 }
 
 func (w *watcher) HandleDeserialize(

@@ -75,6 +75,10 @@ func StopShared() {
 // Main is a whole TestMain: testenv.Main, and then StopShared.
 func Main(m *testing.M) {
 	defer StopShared()
+	// Loopback is never proxied, so a call that misses the stand-ins ends at a closed port, without even a DNS query.
+	for name, value := range map[string]string{"HTTPS_PROXY": "http://127.0.0.1:1", "HTTP_PROXY": "http://127.0.0.1:1", "NO_PROXY": "127.0.0.1"} {
+		_ = os.Setenv(name, value)
+	}
 	testenv.Main(m)
 }
 
