@@ -18,20 +18,15 @@ import (
 // profile reads the AWS config files and environment. It makes no call.
 func (a *Access) profile(ctx context.Context, name string) (aws.Config, error) {
 	return a.profiles.get(ctx, name, func() (cfg aws.Config, err error) {
-		// The SDK makes a profile's STS client before it reads AWS_ENDPOINT_URL, so it would go to AWS itself.
-		// And the profile need not have a region when the settings list theirs.
-		complete := func(o *sts.Options) {
-			o.BaseEndpoint, o.Region = cmp.Or(o.BaseEndpoint, cfg.BaseEndpoint), cmp.Or(o.Region, globalRegion)
-		}
 		cfg, err = config.LoadDefaultConfig(ctx,
 			config.WithSharedConfigProfile(name),
 			config.WithLogger(logging.Nop{}),
 			config.WithHTTPClient(awshttp.NewBuildableClient().WithTimeout(a.options.Timeout)),
 			config.WithWebIdentityRoleCredentialOptions(func(o *stscreds.WebIdentityRoleOptions) {
-				o.Client = profileSTS{web: o.Client, complete: complete}
+				o.Client = profileSTS{cfg: &cfg}
 			}),
 			config.WithAssumeRoleCredentialOptions(func(o *stscreds.AssumeRoleOptions) {
-				o.Client = profileSTS{role: o.Client, complete: complete}
+				o.Client = profileSTS{cfg: &cfg, source: o.Client}
 				o.TokenProvider = func() (string, error) { return a.mfa.code(context.Background(), aws.ToString(o.SerialNumber)) }
 			}))
 		if err != nil {
@@ -42,21 +37,26 @@ func (a *Access) profile(ctx context.Context, name string) (aws.Config, error) {
 	})
 }
 
-// profileSTS is the STS client that the SDK made for a profile, with one more option.
+// profileSTS gets a profile's role. The SDK makes its own client for that before it has read AWS_ENDPOINT_URL,
+// so it would go to AWS itself; and it needs a region, which the profile may leave to the settings.
 type profileSTS struct {
-	role     stscreds.AssumeRoleAPIClient
-	web      stscreds.AssumeRoleWithWebIdentityAPIClient
-	complete func(*sts.Options)
+	cfg    *aws.Config                  // complete by the time of the first call
+	source stscreds.AssumeRoleAPIClient // the SDK's, with the source profile's credentials
+}
+
+func (p profileSTS) complete(o *sts.Options) {
+	o.BaseEndpoint, o.Region = cmp.Or(o.BaseEndpoint, p.cfg.BaseEndpoint), cmp.Or(o.Region, globalRegion)
 }
 
 func (p profileSTS) AssumeRole(ctx context.Context, in *sts.AssumeRoleInput, options ...func(*sts.Options)) (*sts.AssumeRoleOutput, error) {
-	return p.role.AssumeRole(ctx, in, append(options, p.complete)...)
+	return p.source.AssumeRole(ctx, in, append(options, p.complete)...)
 }
 
 func (p profileSTS) AssumeRoleWithWebIdentity(
 	ctx context.Context, in *sts.AssumeRoleWithWebIdentityInput, options ...func(*sts.Options),
 ) (*sts.AssumeRoleWithWebIdentityOutput, error) {
-	return p.web.AssumeRoleWithWebIdentity(ctx, in, append(options, p.complete)...)
+	unsigned := func(o *sts.Options) { o.Credentials = nil }
+	return sts.NewFromConfig(*p.cfg, unsigned, p.complete).AssumeRoleWithWebIdentity(ctx, in, options...)
 }
 
 // unverified returns a place's config without holding its account to the pinned id.
