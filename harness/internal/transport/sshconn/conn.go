@@ -11,6 +11,8 @@ import (
 	"golang.org/x/crypto/ssh"
 )
 
+var errLost = errors.New("the SSH connection was lost")
+
 // conn is a connection that has logged in.
 type conn struct {
 	ssh  ssh.Conn
@@ -45,6 +47,12 @@ func (c *conn) end(reason error) {
 	_ = c.ssh.Close()
 }
 
+func (c *conn) ended() bool {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.reason != nil
+}
+
 // Close ends the connection without waiting for the host.
 func (c *conn) Close() error {
 	c.end(errors.New("it was closed"))
@@ -60,9 +68,9 @@ func (c *conn) lost(err error) error {
 	}
 	const hint = "check whether the host restarted, and its sshd log"
 	if errors.Is(err, io.EOF) {
-		return passing(hint, "the SSH connection was lost")
+		return passing(hint, "%w", errLost)
 	}
-	return passing(hint, "the SSH connection was lost: %w", err)
+	return passing(hint, "%w: %w", errLost, err)
 }
 
 // Ping returns nil once the host has answered a keep-alive. A refusal is an answer.
@@ -85,19 +93,25 @@ func (c *conn) Ping(ctx context.Context) error {
 
 // keepAlive keeps firewalls from forgetting an idle connection, and ends one that has gone silent.
 func (c *conn) keepAlive(interval time.Duration, misses int) {
-	patience := interval * time.Duration(max(misses, 1))
 	for {
 		select {
 		case <-c.done:
 			return
 		case <-time.After(interval):
 		}
-		ctx, cancel := context.WithTimeout(context.Background(), patience)
-		err := c.Ping(ctx)
-		cancel()
-		if errors.Is(err, context.DeadlineExceeded) && misses > 0 {
-			c.end(fmt.Errorf("no answer to keep-alives for %s", patience))
+		if misses > 0 {
+			c.endIfSilent(interval * time.Duration(misses))
+		} else {
+			_ = c.Ping(context.Background()) // only the traffic matters
 		}
+	}
+}
+
+func (c *conn) endIfSilent(patience time.Duration) {
+	ctx, cancel := context.WithTimeout(context.Background(), patience)
+	defer cancel()
+	if errors.Is(c.Ping(ctx), context.DeadlineExceeded) {
+		c.end(fmt.Errorf("no answer to a keep-alive for %s", patience))
 	}
 }
 

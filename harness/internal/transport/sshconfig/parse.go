@@ -1,0 +1,181 @@
+// Package sshconfig reads OpenSSH's client configuration, and gives the answers that `ssh -G` gives.
+// Keywords that have no bearing on reaching a host are passed over.
+package sshconfig
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/punchlist-dev/punchlist/internal/textfile"
+)
+
+const (
+	systemDir = "/etc/ssh"
+	maxDepth  = 16 // of Include, as in ssh
+)
+
+// Config is a parsed configuration. It is safe for concurrent use.
+type Config struct {
+	files  [][]line
+	local  tokens
+	final  bool // some Match asks for a second pass
+	lookup lookupFunc
+}
+
+type line struct {
+	file     string
+	number   int
+	keyword  string // in lower case
+	args     []string
+	criteria []criterion // of a Match
+	included [][]line    // of an Include
+}
+
+// Load reads the named file alone, as `ssh -F` does, or else the user's file and then the system's.
+// The name "none" reads nothing.
+func Load(file string) (*Config, error) {
+	c := &Config{local: localTokens(), lookup: lookupHost}
+	userDir := filepath.Join(c.local['d'], ".ssh")
+	sources := []struct{ path, dir string }{{filepath.Join(userDir, "config"), userDir}, {systemDir + "/ssh_config", systemDir}}
+	if file != "" {
+		sources[0].path, sources = file, sources[:1]
+	}
+	if strings.EqualFold(file, "none") {
+		return c, nil
+	}
+	for _, source := range sources {
+		if _, err := os.Stat(source.path); file == "" && (errors.Is(err, fs.ErrNotExist) || errors.Is(err, fs.ErrPermission)) {
+			continue
+		}
+		lines, err := c.read(source.path, source.dir, 0)
+		if err != nil {
+			return nil, err
+		}
+		c.files = append(c.files, lines)
+	}
+	return c, nil
+}
+
+// read parses a file and those that it includes, whose relative names are under dir.
+func (c *Config) read(path, dir string, depth int) ([]line, error) {
+	text, err := textfile.Read(path)
+	if err != nil {
+		return nil, err
+	}
+	lines, err := parse(path, text)
+	if err != nil {
+		return nil, err
+	}
+	for i, l := range lines {
+		for _, criterion := range l.criteria {
+			c.final = c.final || criterion.name == "final"
+		}
+		if l.keyword == "include" {
+			if lines[i].included, err = c.include(l, dir, depth+1); err != nil {
+				return nil, err
+			}
+		}
+	}
+	return lines, nil
+}
+
+func (c *Config) include(l line, dir string, depth int) (files [][]line, err error) {
+	if depth > maxDepth {
+		return nil, l.fault(errors.New("files are included too deeply, as when one includes itself"))
+	}
+	for _, pattern := range l.args {
+		if pattern, err = c.local.path(pattern); err != nil {
+			return nil, l.fault(err)
+		}
+		if !filepath.IsAbs(pattern) {
+			pattern = filepath.Join(dir, pattern)
+		}
+		paths, err := filepath.Glob(pattern)
+		if err != nil {
+			return nil, l.fault(err)
+		}
+		for _, path := range paths {
+			// Unlike Go's, the C library's wildcards pass over hidden files, such as an editor's.
+			hidden := strings.HasPrefix(filepath.Base(path), ".") && !strings.HasPrefix(filepath.Base(pattern), ".")
+			if info, err := os.Stat(path); hidden || err != nil || info.IsDir() {
+				continue
+			}
+			lines, err := c.read(path, dir, depth)
+			if err != nil {
+				return nil, err
+			}
+			files = append(files, lines)
+		}
+	}
+	return files, nil
+}
+
+func (l line) fault(err error) error { return fmt.Errorf("%s:%d: %w", l.file, l.number, err) }
+
+func parse(file, text string) (lines []line, err error) {
+	for i, raw := range strings.Split(text, "\n") {
+		raw = strings.TrimSpace(raw)
+		keyword, rest := raw, ""
+		if end := strings.IndexAny(raw, " \t="); end >= 0 {
+			keyword = raw[:end]
+			rest = strings.TrimLeft(strings.TrimPrefix(strings.TrimLeft(raw[end:], " \t"), "="), " \t")
+		}
+		l := line{file: file, number: i + 1, keyword: strings.ToLower(keyword)}
+		if l.keyword == "challengeresponseauthentication" {
+			l.keyword = "kbdinteractiveauthentication"
+		}
+		check, known := checkOf(l.keyword)
+		if !known {
+			continue
+		}
+		if l.args, err = split(rest); err == nil && len(l.args) == 0 {
+			err = errors.New("it needs a value")
+		}
+		switch {
+		case err != nil:
+		case l.keyword == "proxycommand": // the shell splits it
+			l.args = []string{rest}
+		case l.keyword == "match":
+			l.criteria, err = parseCriteria(l.args)
+		default:
+			err = check(l.args)
+		}
+		if err != nil {
+			return nil, l.fault(fmt.Errorf("%s: %w", keyword, err))
+		}
+		lines = append(lines, l)
+	}
+	return lines, nil
+}
+
+// split cuts a value into words, minding quotes, backslashes and a trailing comment.
+func split(text string) (words []string, err error) {
+	for {
+		if text = strings.TrimLeft(text, " \t"); text == "" || text[0] == '#' {
+			return words, nil
+		}
+		var word []byte
+		var quote byte
+		for ; text != "" && (quote != 0 || text[0] != ' ' && text[0] != '\t'); text = text[1:] {
+			switch c := text[0]; {
+			case c == '\\' && len(text) > 1 && (strings.IndexByte(`'"\`, text[1]) >= 0 || quote == 0 && text[1] == ' '):
+				text = text[1:]
+				word = append(word, text[0])
+			case quote == 0 && (c == '"' || c == '\''):
+				quote = c
+			case quote != 0 && c == quote:
+				quote = 0
+			default:
+				word = append(word, c)
+			}
+		}
+		if quote != 0 {
+			return nil, errors.New("a quote is not closed")
+		}
+		words = append(words, string(word))
+	}
+}

@@ -1,0 +1,171 @@
+package sshconn
+
+import (
+	"context"
+	"errors"
+	"math/rand/v2"
+	"net"
+	"slices"
+	"strings"
+	"sync/atomic"
+	"syscall"
+	"time"
+
+	"golang.org/x/crypto/ssh"
+)
+
+const (
+	// maxHandshakes stays under the 10 unfinished logins at which sshd by default starts to drop new ones.
+	maxHandshakes = 8
+	// maxUnexplained is how often to retry a server that hangs up at once without saying that it is busy.
+	maxUnexplained = 6
+)
+
+// connect logs in to one host, coming back when the server turns it away for its MaxStartups.
+func (d *Dialer) connect(ctx context.Context, h *hop) (*conn, error) {
+	trust, err := d.trustFor(h)
+	if err != nil {
+		return nil, err
+	}
+	var last error
+	for try := 0; ; try++ {
+		c, err := d.handshake(ctx, h, trust)
+		if err != nil && ctx.Err() != nil && last != nil {
+			return nil, last
+		}
+		away, ok := errors.AsType[*turnedAway](err)
+		if !ok || away.hop != h || !away.busy && try >= maxUnexplained {
+			return c, err
+		}
+		last = err
+		pause := 25 * time.Millisecond << min(try, 5)
+		select {
+		case <-time.After(pause/2 + rand.N(pause)):
+		case <-ctx.Done():
+		}
+	}
+}
+
+func (d *Dialer) handshake(ctx context.Context, h *hop, trust *trust) (*conn, error) {
+	gate := d.gates.get(h.place(), func() chan struct{} { return make(chan struct{}, maxHandshakes) })
+	select {
+	case gate <- struct{}{}:
+		defer func() { <-gate }()
+	case <-ctx.Done():
+		return nil, silent(ctx, h)
+	}
+	stream, err := d.stream(ctx, h)
+	if err != nil {
+		return nil, err
+	}
+	w := &wire{Conn: stream}
+	type outcome struct {
+		conn *conn
+		err  error
+	}
+	var signing atomic.Bool
+	done := make(chan outcome, 1)
+	go func() { // apart, since closing the stream does not wake a handshake that waits for an agent
+		login := d.newLogin(h, trust, w, &signing)
+		defer login.finish()
+		c, channels, requests, err := ssh.NewClientConn(w, h.address(), &ssh.ClientConfig{
+			User: h.User, AuthCallback: login.next, HostKeyCallback: trust.check, HostKeyAlgorithms: trust.prefer(h.algorithms.HostKeys),
+			Config: ssh.Config{KeyExchanges: h.algorithms.KeyExchanges, Ciphers: h.algorithms.Ciphers, MACs: h.algorithms.MACs},
+		})
+		if err != nil {
+			done <- outcome{nil, explain(h, w, login, err)}
+			return
+		}
+		done <- outcome{newConn(c, channels, requests), nil}
+	}()
+	select {
+	case o := <-done:
+		if o.err == nil && h.AliveInterval > 0 {
+			go o.conn.keepAlive(h.AliveInterval, h.AliveCountMax)
+		}
+		return o.conn, o.err
+	case <-ctx.Done():
+		_ = w.Close()
+		if signing.Load() {
+			return nil, passing("unlock the agent, or approve its request", "the SSH agent did not answer: %w", ctx.Err())
+		}
+		return nil, passing("check that sshd is what listens there, and the host's load; or raise --timeout",
+			"%s accepted the connection, but the SSH login did not finish: %w%s", h.address(), ctx.Err(), w.remarks())
+	}
+}
+
+// stream opens the connection that SSH will run over.
+func (d *Dialer) stream(ctx context.Context, h *hop) (net.Conn, error) {
+	switch {
+	case ctx.Err() != nil:
+		return nil, silent(ctx, h)
+	case h.via != nil:
+		return d.jump(ctx, h)
+	case h.ProxyCommand != "":
+		return d.startProxy(h.ProxyCommand)
+	}
+	var dialer net.Dialer
+	if h.BindAddress != "" {
+		local, err := net.ResolveTCPAddr(h.Network, net.JoinHostPort(h.BindAddress, "0"))
+		if err != nil {
+			return nil, badConfig(err)
+		}
+		dialer.LocalAddr = local
+	}
+	stream, err := dialer.DialContext(ctx, h.Network, h.address())
+	lookup, isLookup := errors.AsType[*net.DNSError](err)
+	timeout, _ := errors.AsType[net.Error](err)
+	switch {
+	case err == nil:
+		return promptAcks(stream.(*net.TCPConn)), nil
+	case isLookup:
+		return nil, passing("check the spelling, or give it a HostName in the SSH config", "the name %q does not resolve: %s", h.Name, lookup.Err)
+	case errors.Is(err, syscall.ECONNREFUSED):
+		return nil, passing("check the port and that sshd runs; for a host that is still booting, use --wait", "connecting to %s: %w", h.address(), syscall.ECONNREFUSED)
+	case ctx.Err() != nil, timeout != nil && timeout.Timeout():
+		return nil, silent(ctx, h)
+	}
+	return nil, passing("check the address, and whether the host needs a VPN or a bastion", "%w", err)
+}
+
+func silent(ctx context.Context, h *hop) error {
+	if errors.Is(ctx.Err(), context.Canceled) {
+		return passing("", "connecting to %s: %w", h.address(), ctx.Err())
+	}
+	return passing("check the address, and the firewalls and security groups on the way; for a host that is still booting, use --wait",
+		"no answer from %s: %w", h.address(), context.DeadlineExceeded)
+}
+
+// turnedAway is a connection that was closed before the server had introduced itself.
+type turnedAway struct {
+	error
+	hop  *hop
+	busy bool // it said so
+}
+
+func (t *turnedAway) Unwrap() error { return t.error }
+
+// explain gives the cause of a failed handshake.
+func explain(h *hop, w *wire, login *login, err error) error {
+	if own, ok := errors.AsType[*failure](err); ok {
+		return own
+	}
+	if clash, ok := errors.AsType[*ssh.AlgorithmNegotiationError](err); ok {
+		return permanent("allow one with HostKeyAlgorithms, KexAlgorithms, Ciphers or MACs in the SSH config",
+			"%s has no %s algorithm in common with us; it offers %q", h.address(), clash.What, strings.Join(clash.RequestedAlgorithms, ","))
+	}
+	if strings.Contains(strings.ToLower(err.Error()), "too many authentication failures") {
+		return passing("name the right key with -i or IdentityFile, and set IdentitiesOnly", "%s hung up after too many failed logins; %s", h.address(), login.account())
+	}
+	if p, ok := w.Conn.(*proxy); ok && p.unrunnable() {
+		return permanent("check the ProxyCommand in the SSH config", "the proxy command for %s could not be run%s", h.address(), w.remarks())
+	}
+	remarks := w.remarks()
+	if w.introduced() {
+		return passing("see the host's sshd log", "%s broke off the SSH login: %q%s", h.address(), strings.TrimPrefix(err.Error(), "ssh: handshake failed: "), remarks)
+	}
+	busy := slices.ContainsFunc([]string{"Exceeded MaxStartups", "Not allowed at this time", "kex_exchange_identification"},
+		func(sign string) bool { return strings.Contains(remarks, sign) })
+	return &turnedAway{hop: h, busy: busy, error: passing("check that sshd is what listens there, and its MaxStartups and log",
+		"%s closed the connection before speaking SSH%s", h.address(), remarks)}
+}

@@ -1,0 +1,79 @@
+package sshconn
+
+import (
+	"io"
+	"strings"
+	"syscall"
+	"testing"
+
+	"github.com/punchlist-dev/punchlist/harness/internal/transport"
+	"github.com/punchlist-dev/punchlist/internal/secret"
+	"github.com/punchlist-dev/punchlist/internal/testenv/lab"
+)
+
+// Passwords need accounts, which only a lab may be given.
+func TestPasswords(t *testing.T) {
+	const password = "correct horse $'"
+	l := lab.Start(t)
+	for _, user := range []string{"plain", "dialogue", "both"} {
+		l.AddUser(t, user, "/bin/sh")
+	}
+	l.Sh(t, `
+		for user in plain dialogue both; do echo "$user:correct horse \$'"; done | chpasswd -c SHA256
+		sed -i '/pam_unix/s/$/ nodelay/' /etc/pam.d/common-auth
+		printf '%s\n' 'UsePAM yes' 'PasswordAuthentication yes' 'KbdInteractiveAuthentication yes' \
+			'Match User plain' 'AuthenticationMethods password' \
+			'Match User dialogue' 'AuthenticationMethods keyboard-interactive' \
+			'Match User both' 'AuthenticationMethods publickey,password' >/etc/ssh/sshd_config.d/00-a.conf
+		systemctl restart ssh`)
+	changed := save(t, "* %s", read(t, keygen(t)+".pub"))
+	for name, row := range map[string]struct{ user, password, config, knownHosts, want string }{
+		"password":             {user: "plain", password: password},
+		"keyboard-interactive": {user: "dialogue", password: password},
+		"a key and a password": {user: "both", password: password},
+		"wrong":                {user: "plain", password: "wrong horse", want: "permission denied for plain@…offered PUNCHLIST_SSH_PASSWORD (password)"},
+		"wrong in a dialogue":  {user: "dialogue", password: "wrong horse", want: "permission denied…(keyboard-interactive)"},
+		"none":                 {user: "plain", want: `takes "password"…set PUNCHLIST_SSH_PASSWORD…permanent`},
+		"switched off":         {user: "plain", password: password, config: "PasswordAuthentication no", want: "nothing to offer"},
+		"a changed host key":   {user: "plain", password: password, config: "StrictHostKeyChecking no", knownHosts: changed, want: "held back"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Setenv(envPassword, row.password)
+			options := Options{KnownHosts: l.KnownHosts, ConfigFile: save(t, "%s", row.config), Secrets: new(secret.Set)}
+			if row.knownHosts != "" {
+				options.KnownHosts = row.knownHosts
+			}
+			expect(t, visit(t.Context(), newDialer(t, options), at(transport.Endpoint{User: row.user, KeyFiles: []string{l.Key}}, l.Address)), row.want)
+			if row.password != "" && !options.Secrets.In(row.password) {
+				t.Error("the password would not be masked")
+			}
+		})
+	}
+	// The lab has no network, so the query goes nowhere.
+	c := connect(t, newDialer(t, Options{KnownHosts: l.KnownHosts}), at(transport.Endpoint{User: "guest", KeyFiles: []string{l.Key}}, l.Address))
+	dialFails(t.Context(), t, c, "nowhere.invalid:80", nil, "could not connect to nowhere.invalid:80…resolves")
+}
+
+func TestDropbear(t *testing.T) {
+	t.Parallel()
+	l := lab.StartBusyBox(t)
+	d, e := newDialer(t, Options{KnownHosts: l.KnownHosts}), at(transport.Endpoint{User: "guest", KeyFiles: []string{l.Key}}, l.Address)
+	c := connect(t, d, e)
+	input := strings.Repeat("line\n", 100_000)
+	if got, err := run(t.Context(), c, "cat; echo err >&2; exit 3", input); err != nil || got != (result{input, "err\n", 3}) {
+		t.Errorf("got %.40q, %q, %d, %v", got.stdout, got.stderr, got.status, err)
+	}
+	expect(t, c.Ping(t.Context()), "")
+	web, err := c.Dial(t.Context(), "127.0.0.1:80")
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer web.Close()
+	_, _ = io.WriteString(web, "GET / HTTP/1.0\r\n\r\n")
+	if page, err := io.ReadAll(web); err != nil || !strings.HasPrefix(string(page), "HTTP/1.") {
+		t.Errorf("got %q, %v", page, err)
+	}
+	dialFails(t.Context(), t, c, "127.0.0.1:81", syscall.ECONNREFUSED, "connection refused")
+	dialFails(t.Context(), t, c, "nowhere.invalid:80", nil, "nowhere.invalid:80")
+	visitAll(t, d, 12, e) // Dropbear takes five unfinished logins from one address
+}

@@ -1,0 +1,177 @@
+package sshconn
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+	"net"
+	"os"
+	"slices"
+	"strings"
+	"sync/atomic"
+
+	"golang.org/x/crypto/ssh"
+
+	"github.com/punchlist-dev/punchlist/harness/internal/transport/sshconfig"
+)
+
+// trust is what is known of one host's keys.
+type trust struct {
+	hop      *hop
+	mode     string
+	name     string      // under which known_hosts lists it
+	records  []record    // under that name
+	portless []record    // for the same host on port 22, which ssh also accepts
+	notebook *knownHosts // where a new key goes
+	suspect  atomic.Bool // a changed key was let through
+}
+
+func (d *Dialer) trustFor(h *hop) (*trust, error) {
+	mode := cmp.Or(d.options.HostKey, map[string]string{"no": off, "accept-new": acceptNew}[h.StrictHostKeyChecking], strict)
+	t := &trust{hop: h, mode: mode, name: cmp.Or(h.HostKeyAlias, h.Name)}
+	for _, key := range h.pinned {
+		t.mode, t.records = strict, append(t.records, record{place: "the host's entry", key: key})
+	}
+	if h.pinned != nil {
+		return t, nil
+	}
+	local := h.TrustLocalhost && d.options.HostKey == "" && h.via == nil && h.ProxyCommand == "" && (h.Name == "localhost" || net.ParseIP(h.Name).IsLoopback())
+	if d.options.HostKey == off || local {
+		t.mode = off
+		return t, nil
+	}
+	if h.HostKeyAlias == "" && h.Port != 22 {
+		t.name = fmt.Sprintf("[%s]:%d", h.Name, h.Port)
+	}
+	return t, d.readTrust(t)
+}
+
+func (d *Dialer) readTrust(t *trust) error {
+	h := t.hop
+	own, global := h.UserKnownHosts, h.GlobalKnownHosts
+	if d.options.KnownHosts != "" {
+		own, global = []string{d.options.KnownHosts}, nil
+	} else if len(own) == 0 {
+		own = []string{os.DevNull}
+	}
+	for _, path := range slices.Concat(own, global) {
+		file := d.knownHosts.get(path, func() *knownHosts { return readKnownHosts(path) })
+		if file.err != nil && t.mode != off {
+			return permanent("make it readable, or name another file with --known-hosts", "the known hosts file: %w", file.err)
+		}
+		t.notebook, t.records = cmp.Or(t.notebook, file), append(t.records, file.lookup(t.name)...)
+		if t.name == fmt.Sprintf("[%s]:%d", h.Name, h.Port) {
+			t.portless = append(t.portless, file.lookup(h.Name)...)
+		}
+	}
+	for _, path := range h.RevokedHostKeys {
+		list := d.publicKeys.get(path, func() publicKeys { return readPublicKeys(path) })
+		if list.err != nil {
+			return permanent("RevokedHostKeys must name a file with one public key on each line", "%w", list.err)
+		}
+		for _, key := range list.keys {
+			t.records = append(t.records, record{path, revoked, key})
+		}
+	}
+	return nil
+}
+
+// prefer orders host key algorithms so that a server with several keys shows one that can be checked.
+func (t *trust) prefer(algorithms []string) []string {
+	all := slices.Concat(t.records, t.portless)
+	rank := func(algorithm string) int {
+		keyType, certified := strings.CutSuffix(algorithm, "-cert-v01@openssh.com")
+		if strings.HasPrefix(keyType, "rsa-sha2-") {
+			keyType = ssh.KeyAlgoRSA
+		}
+		ofType := func(r record) bool { return r.marker == "" && r.key.Type() == keyType }
+		known := slices.ContainsFunc(t.records, ofType)
+		vouched := certified && len(marked(all, authority)) > 0
+		return slices.Index([]bool{
+			vouched && known, vouched, known && !certified, slices.ContainsFunc(t.portless, ofType) && !certified,
+			known, keyType == ssh.KeyAlgoED25519 && !certified, !certified, true,
+		}, true)
+	}
+	algorithms = slices.Clone(algorithms)
+	slices.SortStableFunc(algorithms, func(a, b string) int { return cmp.Compare(rank(a), rank(b)) })
+	return algorithms
+}
+
+func (t *trust) check(_ string, _ net.Addr, shown ssh.PublicKey) error {
+	key, all := shown, slices.Concat(t.records, t.portless)
+	involved := []ssh.PublicKey{shown}
+	cert, certified := shown.(*ssh.Certificate)
+	if certified {
+		key, involved = cert.Key, append(involved, cert.Key, cert.SignatureKey)
+	}
+	for _, k := range involved {
+		if r := listed(marked(all, revoked), k); r != nil {
+			return permanent("give the host a new key", "%s shows %s, which is revoked in %s", t.name, describe(k), r.place)
+		}
+	}
+	var flaw error
+	if certified && listed(marked(all, authority), cert.SignatureKey) != nil {
+		if flaw = checkCertificate(cert, cmp.Or(t.hop.HostKeyAlias, t.hop.Name)); flaw == nil {
+			return nil
+		}
+	}
+	known := marked(t.records, "")
+	switch {
+	case listed(known, key) != nil, len(known) == 0 && listed(marked(t.portless, ""), key) != nil:
+		return nil
+	case t.mode == off:
+		t.suspect.Store(len(known) > 0)
+		return nil
+	case flaw != nil:
+		return permanent("sign the host's key anew, for the name that you connect to", "the host certificate of %s is not valid: %w", t.name, flaw)
+	case len(known) > 0:
+		return t.changed(key, known[0])
+	case t.mode == strict:
+		return permanent("log in once with ssh and compare the fingerprint, or use --host-key accept-new for a host that was just made",
+			"the host key of %s is not known: %s is not in %s", t.name, describe(key), t.notebook.path)
+	}
+	known, err := t.notebook.learn(t.name, key, t.hop.HashKnownHosts)
+	if err != nil {
+		return permanent("name a writable file with --known-hosts", "the host key of %s could not be added to %s: %w", t.name, t.notebook.path, err)
+	}
+	if listed(known, key) == nil {
+		return t.changed(key, known[0])
+	}
+	return nil
+}
+
+func (t *trust) changed(key ssh.PublicKey, old record) error {
+	hint := "if the host was rebuilt, give its new key; if not, someone may be in between"
+	if at := strings.LastIndexByte(old.place, ':'); t.hop.pinned == nil {
+		hint = fmt.Sprintf("if the host was rebuilt, run `ssh-keygen -R '%s' -f '%s'`; if not, someone may be in between", t.name, old.place[:at])
+	}
+	return permanent(hint, "the host key of %s has changed: it shows %s, but %s has %s", t.name, describe(key), old.place, describe(old.key))
+}
+
+func checkCertificate(cert *ssh.Certificate, host string) error {
+	if cert.CertType != ssh.HostCert {
+		return errors.New("it is a user's certificate")
+	}
+	for _, principal := range cert.ValidPrincipals {
+		if sshconfig.Matches(host, principal) {
+			return new(ssh.CertChecker).CheckCert(principal, cert)
+		}
+	}
+	return fmt.Errorf("it is for %q, not for %s", cert.ValidPrincipals, host)
+}
+
+func listed(records []record, key ssh.PublicKey) *record {
+	for _, r := range records {
+		if sameKey(r.key, key) {
+			return &r
+		}
+	}
+	return nil
+}
+
+func sameKey(a, b ssh.PublicKey) bool {
+	return a != nil && b != nil && bytes.Equal(a.Marshal(), b.Marshal())
+}
+
+func describe(key ssh.PublicKey) string { return key.Type() + " " + ssh.FingerprintSHA256(key) }
