@@ -18,6 +18,8 @@ func chooseAlgorithms(h *sshconfig.Host) (chosen ssh.Algorithms, err error) {
 		return names
 	}
 	usual, weak := ssh.SupportedAlgorithms(), ssh.InsecureAlgorithms()
+	// As in ssh, so that a server shows both of us the same key.
+	usual.HostKeys = sshconfig.Algorithms("^ssh-ed25519*,ecdsa-*").Choose(usual.HostKeys, nil)
 	chosen.HostKeys = choose("HostKeyAlgorithms", h.HostKeyAlgorithms, usual.HostKeys, weak.HostKeys)
 	chosen.KeyExchanges = choose("KexAlgorithms", h.KeyExchanges, usual.KeyExchanges, append(weak.KeyExchanges, "curve25519-sha256@libssh.org"))
 	chosen.Ciphers = choose("Ciphers", h.Ciphers, usual.Ciphers, weak.Ciphers)

@@ -18,8 +18,9 @@ type conn struct {
 	ssh  ssh.Conn
 	done chan struct{} // closed when the connection has ended
 
-	mu     sync.Mutex
-	reason error // why it ended
+	mu       sync.Mutex
+	reason   error     // why it ended
+	released time.Time // when a session last ended, or was given up
 }
 
 func newConn(c ssh.Conn, channels <-chan ssh.NewChannel, requests <-chan *ssh.Request) *conn {

@@ -27,15 +27,19 @@ func (d *Dialer) connect(ctx context.Context, h *hop) (*conn, error) {
 	if err != nil {
 		return nil, err
 	}
+	gate := d.gates.get(h.place(), func() chan struct{} { return make(chan struct{}, maxHandshakes) })
 	var last error
-	for try := 0; ; try++ {
-		c, err := d.handshake(ctx, h, trust)
+	for try, unexplained := 0, 0; ; try++ {
+		c, err := d.handshake(ctx, h, trust, gate)
 		if err != nil && ctx.Err() != nil && last != nil {
 			return nil, last
 		}
 		away, ok := errors.AsType[*turnedAway](err)
-		if !ok || away.hop != h || !away.busy && try >= maxUnexplained {
+		if !ok || away.hop != h || unexplained == maxUnexplained {
 			return c, err
+		}
+		if !away.busy && len(gate) == 0 { // Dropbear says nothing when our own logins fill its places
+			unexplained++
 		}
 		last = err
 		pause := 25 * time.Millisecond << min(try, 5)
@@ -46,8 +50,7 @@ func (d *Dialer) connect(ctx context.Context, h *hop) (*conn, error) {
 	}
 }
 
-func (d *Dialer) handshake(ctx context.Context, h *hop, trust *trust) (*conn, error) {
-	gate := d.gates.get(h.place(), func() chan struct{} { return make(chan struct{}, maxHandshakes) })
+func (d *Dialer) handshake(ctx context.Context, h *hop, trust *trust, gate chan struct{}) (*conn, error) {
 	select {
 	case gate <- struct{}{}:
 		defer func() { <-gate }()

@@ -28,8 +28,9 @@ func (c *conn) Start(ctx context.Context, command string) (transport.Process, er
 
 // openSession allows for MaxSessions: a server frees a session's place a moment after that session has closed.
 func (c *conn) openSession(ctx context.Context) (channel, error) {
-	const tries, pause = 6, 10 * time.Millisecond
-	for try := 0; ; try++ {
+	const moment = 3 * time.Second
+	for pause := 5 * time.Millisecond; ; pause = min(2*pause, moment/10) {
+		hopeful := time.Since(c.lastRelease()) < moment
 		session, err := c.open(ctx, "session", nil)
 		switch {
 		case err == nil:
@@ -38,14 +39,26 @@ func (c *conn) openSession(ctx context.Context) (channel, error) {
 			return channel{}, passing("check the host's load and the network", "the host did not open a session: %w", ctx.Err())
 		case refusal(err) == nil:
 			return channel{}, err
-		case try == tries:
+		case !hopeful:
 			return channel{}, passing("check MaxSessions in the host's sshd_config", "the host refused a session: %q", refusal(err).Message)
 		}
 		select {
-		case <-time.After(pause << try):
+		case <-time.After(pause):
 		case <-ctx.Done():
 		}
 	}
+}
+
+func (c *conn) release() {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.released = time.Now()
+}
+
+func (c *conn) lastRelease() time.Time {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.released
 }
 
 type process struct {
@@ -80,6 +93,7 @@ func (p *process) Wait() (int, error) {
 
 func (p *process) Close() error {
 	p.abandon.Do(func() {
+		p.conn.release()
 		close(p.abandoned)
 		go func() { _ = p.session.Close() }()
 	})
@@ -104,6 +118,7 @@ func (p *process) watch() {
 			_ = request.Reply(false, nil)
 		}
 	}
+	p.conn.release()
 	if known {
 		return
 	}

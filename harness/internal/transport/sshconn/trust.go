@@ -12,8 +12,6 @@ import (
 	"sync/atomic"
 
 	"golang.org/x/crypto/ssh"
-
-	"github.com/punchlist-dev/punchlist/harness/internal/transport/sshconfig"
 )
 
 // trust is what is known of one host's keys.
@@ -88,9 +86,9 @@ func (t *trust) prefer(algorithms []string) []string {
 		ofType := func(r record) bool { return r.marker == "" && r.key.Type() == keyType }
 		known := slices.ContainsFunc(t.records, ofType)
 		vouched := certified && len(marked(all, authority)) > 0
-		return slices.Index([]bool{
+		return slices.Index([]bool{ // the first that holds
 			vouched && known, vouched, known && !certified, slices.ContainsFunc(t.portless, ofType) && !certified,
-			known, keyType == ssh.KeyAlgoED25519 && !certified, !certified, true,
+			known, !certified, true,
 		}, true)
 	}
 	algorithms = slices.Clone(algorithms)
@@ -153,12 +151,10 @@ func checkCertificate(cert *ssh.Certificate, host string) error {
 	if cert.CertType != ssh.HostCert {
 		return errors.New("it is a user's certificate")
 	}
-	for _, principal := range cert.ValidPrincipals {
-		if sshconfig.Matches(host, principal) {
-			return new(ssh.CertChecker).CheckCert(principal, cert)
-		}
+	if !slices.Contains(cert.ValidPrincipals, host) {
+		return fmt.Errorf("it is for %q, not for %s", cert.ValidPrincipals, host)
 	}
-	return fmt.Errorf("it is for %q, not for %s", cert.ValidPrincipals, host)
+	return new(ssh.CertChecker).CheckCert(host, cert)
 }
 
 func listed(records []record, key ssh.PublicKey) *record {

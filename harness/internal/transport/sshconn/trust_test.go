@@ -21,11 +21,12 @@ func opensshGetsIn(t *testing.T, s *sshd.Server, config, knownHosts string) bool
 
 func TestHostKeysAreJudgedAsOpenSSHJudgesThem(t *testing.T) {
 	t.Parallel()
-	rsa, ecdsa, ca := keygen(t, "-t", "rsa", "-b", "2048"), keygen(t, "-t", "ecdsa"), keygen(t)
+	ed25519, rsa, ecdsa, ca := keygen(t), keygen(t, "-t", "rsa", "-b", "2048"), keygen(t, "-t", "ecdsa"), keygen(t)
 	s := sshd.Start(t, sshd.Options{Config: []string{
-		"HostKey " + rsa, "HostKey " + ecdsa,
-		"HostCertificate " + sign(t, ca, ecdsa, "-h", "-n", "127.0.0.1,*.wild"), "HostCertificate " + sign(t, ca, rsa, "-h", "-n", "127.0.0.1", "-V", "-2d:-1d"),
+		"HostKey " + ed25519, "HostKey " + rsa, "HostKey " + ecdsa,
+		"HostCertificate " + sign(t, ca, ed25519, "-h", "-n", "127.0.0.1,web2"), "HostCertificate " + sign(t, ca, rsa, "-h", "-n", "127.0.0.1", "-V", "-2d:-1d"),
 	}})
+	s.HostKey = strings.TrimSpace(read(t, ed25519+".pub")) // of two of a type, sshd shows the first
 	name := fmt.Sprintf("[%s]:%d", s.Address, s.Port)
 	hashed := save(t, "%s %s\n", name, s.HostKey)
 	tool(t, "ssh-keygen", "-H", "-f", hashed)
@@ -54,14 +55,14 @@ func TestHostKeysAreJudgedAsOpenSSHJudgesThem(t *testing.T) {
 		"revoked in a list":         {"NAME ED25519", "RevokedHostKeys REVOCATIONS", "revoked in"},
 		"an authority":              {"@cert-authority * AUTHORITY", "", ""},
 		"an authority, no port":     {"@cert-authority 127.0.0.* AUTHORITY", "", ""},
-		"a wildcard principal":      {"@cert-authority * AUTHORITY", "HostKeyAlias a.wild", ""},
+		"certified for its alias":   {"@cert-authority * AUTHORITY", "HostKeyAlias web2", ""},
 		"another authority":         {"@cert-authority * OTHER", "", "is not known"},
 		"an authority for others":   {"@cert-authority *.test AUTHORITY", "", unknown},
 		"an authority as a key":     {"NAME AUTHORITY", "", "has changed"},
 		"a revoked authority":       {"@cert-authority * AUTHORITY@revoked * AUTHORITY", "", "revoked"},
 		"certified for another":     {"@cert-authority * AUTHORITY", "HostKeyAlias web1", "not valid…not for web1…permanent"},
 		"expired":                   {"@cert-authority * AUTHORITY", "HostKeyAlgorithms rsa-sha2-512-cert-v01@openssh.com", "not valid…expired"},
-		"expired, but known":        {"@cert-authority * AUTHORITYNAME RSA", "", ""},
+		"expired, but known":        {"@cert-authority * AUTHORITYNAME RSA", "HostKeyAlgorithms rsa-sha2-512-cert-v01@openssh.com", ""},
 		"no cipher in common":       {"NAME ED25519", "Ciphers 3des-cbc", "no client to server cipher algorithm in common…aes128-ctr…permanent"},
 	} {
 		t.Run(title, func(t *testing.T) {
