@@ -65,8 +65,8 @@ func TestPage(t *testing.T) {
 			}
 		}
 		for _, move := range [][3]string{
-			{"ArrowRight", "nginx runs", "web-3"}, {"n", "nginx runs", "db-1"}, {"n", "Trails log", "aws/prod"},
-			{"ArrowDown", "OpenSSL is there", "does not run"}, {"Control+End", "Logs are private", "the log shipper reads it"},
+			{"ArrowRight", "nginx runs", "does not run"}, {"n", "nginx runs", "web-3"}, {"n", "nginx runs", "db-1"},
+			{"n", "Trails log", "aws/prod"}, {"ArrowDown", "OpenSSL is there", "does not run"}, {"Control+End", "Logs are private", "the log shipper reads it"},
 		} {
 			b.press(t, move[0])
 			contains(t, b.text(t, "#detail"), move[1], move[2])

@@ -130,6 +130,15 @@ func where(cases []*Case) string {
 	return list(names)
 }
 
+// alike says whether the first case's own words are true of all the other targets.
+func alike(cases []*Case) bool {
+	first := cases[0].wrongSteps()
+	return !slices.ContainsFunc(cases, func(c *Case) bool {
+		return c.Target != cases[0].Target && (!c.Since.Equal(cases[0].Since) ||
+			!slices.EqualFunc(c.wrongSteps(), first, func(a, b Step) bool { return a.Observed == b.Observed }))
+	})
+}
+
 // lines is the entry below its title, safe for a log.
 func (p problem) lines() []string {
 	const mostVariants, mostScenarios, mostOffenders = 4, 10, 20
@@ -141,7 +150,7 @@ func (p problem) lines() []string {
 			break
 		}
 		on := "on " + where(cases)
-		if cases[0].Target != cases[len(cases)-1].Target {
+		if !alike(cases) {
 			on += " (shown for " + cases[0].Target + ")"
 		}
 		lines = append(append(lines, logLine(on+cases[0].age())), cases[0].explain(mostOffenders)...)

@@ -27,9 +27,9 @@ function filter() {
   // A weight is 0 for what the filters hide, and the higher the more it needs a look.
   const weights = data.details.map((_, d) => {
     if (!verdicts.has(verdictOf(d)) || (driftedOnly && !hasDrift(d))) return 0;
-    return { failed: 4, error: 3 }[verdictOf(d)] ?? (hasDrift(d) ? 2 : 1);
+    return { failed: 2e6, error: 1e6 }[verdictOf(d)] ?? (hasDrift(d) ? 2 : 1);
   });
-  const rowWeights = new Uint8Array(cells.length), columnWeights = new Uint8Array(data.targets.length);
+  const rowWeights = new Float64Array(cells.length), columnWeights = new Float64Array(data.targets.length);
   let count = 0;
   matches = cells.map((row, s) => {
     const found = new Uint8Array(row.length);
@@ -37,8 +37,8 @@ function filter() {
     row.forEach((d, t) => {
       if (!weights[d] || !inGroup[t] || !words.every((word) => word(s, t, d))) return;
       count += found[t] = 1;
-      rowWeights[s] = Math.max(rowWeights[s], weights[d]);
-      columnWeights[t] = Math.max(columnWeights[t], weights[d]);
+      rowWeights[s] = (rowWeights[s] || 1) + weights[d] - 1;
+      columnWeights[t] = (columnWeights[t] || 1) + weights[d] - 1;
     });
     return found;
   });
@@ -55,7 +55,7 @@ function filter() {
 
 // measure gives a few targets wide columns, and turns the names of many on end.
 function measure() {
-  const longest = columns.reduce((most, t) => Math.max(most, data.targets[t][0].length), 0) * 7 + 18;
+  const longest = columns.reduce((most, t) => Math.max(most, data.targets[t][0].length), 0) * 7.2 + 20;
   const left = Math.min(440, Math.round(grid.clientWidth * 0.45)), wide = Math.min(200, Math.max(72, longest));
   const narrow = columns.length * wide > grid.clientWidth - left;
   layout = { left, column: narrow ? 28 : wide, top: narrow ? Math.min(170, longest) : 32 };

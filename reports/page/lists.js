@@ -81,7 +81,8 @@ function problemView(problem) {
   const scenario = data.scenarios[s], verdict = verdictOf(cells[s][first]);
   const variant = (targets) => {
     const { age, steps } = unpack(cells[s][targets[0]]);
-    const notes = [targets.length > 1 && `${plural(targets.length, "target")}, shown for the first`, age];
+    const alike = targets.every((t) => cells[s][t] === cells[s][targets[0]]);
+    const notes = [targets.length > 3 && plural(targets.length, "target"), !alike && "shown for the first", age];
     return el("div", "variant",
       el("div", "head", targetList(targets.map((t) => data.targets[t][0])), el("span", "dim", notes.filter(Boolean).join(" · "))),
       ...steps.filter((step) => isWrong(step.verdict)).map((step) => stepView(step, scenario.file, step.verdict !== verdict)));

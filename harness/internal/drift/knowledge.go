@@ -82,11 +82,14 @@ func (k *knowledge) has(target string) bool {
 	return ok
 }
 
-// standsIn says whether a case that the other side lacks only stands for targets that could not be found out,
+// standsIn says whether a case may only stand for targets that could not be found out,
 // as when the regions of an account or the hosts of a group cannot be listed.
 func (k *knowledge) standsIn(c *reports.Case, other *knowledge) bool {
-	return standing(c) == unknown && k.targets[c.Target].Kind != reports.HostTarget &&
-		other.byKey[keyOf(c)] == nil && other.scenarios[c.ID] > 0
+	if standing(c) != unknown || k.targets[c.Target].Kind == reports.HostTarget || other.scenarios[c.ID] == 0 {
+		return false
+	}
+	same := other.byKey[keyOf(c)]
+	return same == nil || c.Verdict == reports.Error && standing(same) == unknown
 }
 
 // standIns counts such cases for each scenario.

@@ -4,6 +4,7 @@ package waiver
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -27,6 +28,28 @@ type Waiver struct {
 	Expires  string `yaml:"expires" help:"The last day on which the waiver applies, as in 2030-01-31, in UTC."`
 }
 
+// UnmarshalYAML refuses a key without a value: taken as left out, it would widen the waiver.
+func (w *Waiver) UnmarshalYAML(node *yaml.Node) error {
+	if node.Kind != yaml.MappingNode {
+		return fmt.Errorf("line %d: a waiver must hold keys and values", node.Line)
+	}
+	if err := yamlfile.Decode(node, (*fields)(w)); err != nil {
+		return err
+	}
+	for pair := range slices.Chunk(node.Content, 2) {
+		if key, value := pair[0], pair[1]; value.Kind == yaml.ScalarNode && (value.Tag == "!!null" || strings.TrimSpace(value.Value) == "") {
+			return fmt.Errorf("line %d: %q is empty; give it a value", key.Line, key.Value)
+		}
+	}
+	return nil
+}
+
+// JSONSchemaAlias describes a waiver by its fields.
+func (Waiver) JSONSchemaAlias() any { return fields{} }
+
+// fields is a Waiver without its methods.
+type fields Waiver
+
 // Load reads and checks a waivers file.
 func Load(path string) ([]Waiver, error) {
 	text, err := textfile.Read(path)
@@ -42,6 +65,9 @@ func Load(path string) ([]Waiver, error) {
 
 func parse(text string) ([]Waiver, error) {
 	root, err := yamlfile.Parse(text)
+	if err != nil && (strings.Contains(text, ": @") || strings.Contains(text, ": *")) {
+		return nil, fmt.Errorf("%w (put quotes around a value that starts with @ or *)", err)
+	}
 	if err != nil {
 		return nil, err
 	}
