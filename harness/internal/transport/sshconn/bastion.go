@@ -28,9 +28,9 @@ func (b *bastion) spent() bool {
 
 // share returns the connection to a bastion. All who wait for it share one attempt, and its failure.
 func (d *Dialer) share(ctx context.Context, h *hop) (*conn, error) {
+	name := h.terms()
 	for {
 		d.mu.Lock()
-		name := h.User + "@" + h.place()
 		b := d.bastions[name]
 		if b == nil || b.spent() {
 			b = &bastion{keys: h.keys, ready: make(chan struct{})}

@@ -68,6 +68,7 @@ func TestRefusalsOnTheWayNameTheirPlace(t *testing.T) {
 	closed := at(alias(""), closedPort(t))
 	d := newDialer(t, Options{ConfigFile: save(t, "%s", block("open", s)+block("shut", shut)+block("unknown", s, "HostKeyAlias unknown")+
 		block("down", s, fmt.Sprint("Port ", closed.Port))+block("loop", s, "ProxyJump loop"))})
+	expect(t, visit(t.Context(), d, transport.Endpoint{Bastion: "open", Address: "open"}), "") // which must not vouch for "unknown"
 	for route, want := range map[[2]string]string{
 		{"shut", "open"}:    "through the bastion " + shut.Addr() + "…forbids forwarding…permanent",
 		{"open", "down"}:    "through the bastion…connection refused…passing",

@@ -70,6 +70,7 @@ func TestServersThatMisbehave(t *testing.T) {
 	})
 	d := newDialer(t, Options{KnownHosts: s.KnownHosts})
 	expect(t, visit(t.Context(), d, at(endpoint(s), closedPort(t))), "connection refused…--wait…passing")
+	expect(t, visit(t.Context(), d, alias("nowhere.invalid")), `"nowhere.invalid" does not resolve…HostName…passing`)
 	expect(t, visit(t.Context(), d, at(endpoint(s), web.Addr().String())), `before speaking SSH; it said "HTTP/1.1 400 Bad \x1b[2JRequest"…passing`)
 
 	// Wherever the login is cut, the message must not blame the key.

@@ -21,7 +21,12 @@ import (
 	"github.com/punchlist-dev/punchlist/internal/testenv/sshd"
 )
 
-func TestMain(m *testing.M) { testenv.Main(m) }
+func TestMain(m *testing.M) {
+	net.DefaultResolver = &net.Resolver{PreferGo: true, Dial: func(context.Context, string, string) (net.Conn, error) {
+		return nil, errors.New("tests have no DNS")
+	}}
+	testenv.Main(m)
+}
 
 // newDialer is patient, and has no terminal.
 func newDialer(t *testing.T, options Options) *Dialer {

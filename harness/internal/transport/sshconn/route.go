@@ -2,6 +2,7 @@ package sshconn
 
 import (
 	"context"
+	"fmt"
 	"net"
 	"strconv"
 	"strings"
@@ -30,9 +31,16 @@ func (h *hop) address() string { return net.JoinHostPort(h.Name, strconv.Itoa(h.
 func (h *hop) place() string {
 	place := h.address() + " " + h.ProxyCommand
 	if h.via != nil {
-		place += " via " + h.via.User + "@" + h.via.place()
+		place += " via " + h.via.terms()
 	}
 	return place
+}
+
+// terms is the same for two names of a bastion only if either's connection would do for the other.
+func (h *hop) terms() string {
+	return fmt.Sprintf("%s@%s %q", h.User, h.place(), [][]string{
+		{h.HostKeyAlias, h.StrictHostKeyChecking}, h.UserKnownHosts, h.GlobalKnownHosts, h.RevokedHostKeys, h.IdentityFiles,
+	})
 }
 
 // route works out the way to an endpoint, and refuses what is wrong with it before anything connects.
