@@ -11,6 +11,7 @@ type Match struct {
 	Words   []string // the fixed words that it used, in lower case
 	Params  []Param
 	Rows    [][]Text
+	Names   []string // all the pattern's parameters, given or not
 }
 
 // Param is one value of a named parameter; a list has several under one name.
@@ -28,7 +29,7 @@ func (p *Pattern) Match(tokens []Token) (Match, bool) {
 			return Match{}, false
 		}
 	}
-	return match(p.nodes, tokens, Match{})
+	return match(p.nodes, tokens, Match{Names: p.Params})
 }
 
 func (n node) spelledBy(t Token) bool { return t.Kind == Word && slices.Contains(n.words, t.lower) }

@@ -67,6 +67,23 @@ func Tokenize(s string) ([]Token, error) {
 	}
 }
 
+// TokenizeLoosely takes all from the first quote, single or double, to the same at the text's end for one value.
+func TokenizeLoosely(s string) ([]Token, bool) {
+	open := strings.IndexAny(s, `"'`)
+	if open < 0 || open == len(s)-1 || s[len(s)-1] != s[open] {
+		return nil, false
+	}
+	value := s[open+1 : len(s)-1]
+	// `should not see "a" or "b"` is two values, and as one it would pass by accident.
+	for _, joint := range []string{" or ", " and ", ", "} {
+		if quote := s[open : open+1]; strings.Contains(value, quote+joint+quote) {
+			return nil, false
+		}
+	}
+	tokens, err := Tokenize(s[:open])
+	return append(tokens, Token{Kind: Quoted, Text: ParseText(value)}), err == nil
+}
+
 // cutQuoted reads up to the closing quote. Straight quotes inside curly ones, and the reverse, are part of the value.
 func cutQuoted(s string, opening rune) (value, rest string, err error) {
 	closing := `"`

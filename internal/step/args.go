@@ -10,6 +10,7 @@ import (
 
 	"github.com/punchlist-dev/punchlist/internal/phrase"
 	"github.com/punchlist-dev/punchlist/internal/probe"
+	"github.com/punchlist-dev/punchlist/internal/secret"
 )
 
 // Args are what one use of a step said, with variables put in. A bad value is recorded with Reject,
@@ -18,11 +19,13 @@ type Args struct {
 	match phrase.Match
 	needs []probe.Request
 	err   error
+
+	secrets *secret.Set
 }
 
 // NewArgs wraps a match whose variables have their values.
-func NewArgs(match phrase.Match) *Args {
-	a := &Args{match: match}
+func NewArgs(match phrase.Match, secrets *secret.Set) *Args {
+	a := &Args{match: match, secrets: secrets}
 	for _, p := range match.Params {
 		if _, ok := parseNumber(p.Text.String()); p.Number && !ok {
 			a.Reject("%q is not a number", p.Text.String())
@@ -37,6 +40,9 @@ func (a *Args) Reject(format string, args ...any) {
 		a.err = fmt.Errorf(format, args...)
 	}
 }
+
+// Secret masks a value that stands in the step's own text, whether or not the step gets to run.
+func (a *Args) Secret(value string) { a.secrets.Add(value) }
 
 // Err returns the first rejection.
 func (a *Args) Err() error { return a.err }
@@ -62,6 +68,9 @@ func Said(m phrase.Match, words string) bool {
 func (a *Args) Has(name string) bool {
 	return slices.ContainsFunc(a.match.Params, func(p phrase.Param) bool { return p.Name == name })
 }
+
+// Declares reports whether the phrase has the parameter at all.
+func (a *Args) Declares(name string) bool { return slices.Contains(a.match.Names, name) }
 
 // Parts returns a parameter with its variables' values kept apart, as a command needs it.
 func (a *Args) Parts(name string) phrase.Text {

@@ -18,6 +18,12 @@ type Comparison struct {
 	pattern  *regexp.Regexp
 }
 
+// Compares reports whether the step gave a comparison.
+func (a *Args) Compares() bool {
+	return a.Declares(phrase.OneOf) && slices.ContainsFunc(
+		[]string{phrase.Equal, phrase.Contains, phrase.Matches, phrase.OneOf, phrase.AtLeast, phrase.AtMost}, a.Has)
+}
+
 // Comparison returns the step's comparison.
 func (a *Args) Comparison() Comparison {
 	for _, p := range a.match.Params {

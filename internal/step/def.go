@@ -27,6 +27,7 @@ type Def struct {
 	// Set changes where and how the scenario's later steps run.
 	Set func(*Args, *Settings)
 
+	Loose      bool   // its one value may be in single quotes, or hold bare quotes, as Ruby Cucumber suites have it
 	Own        bool   // a team wrote it, so it wins over a built-in phrase that matches too
 	Harmless   bool   // an Act that changes nothing outside the scenario, so facts are kept
 	Changes    bool   // a Check that may change something, so facts are dropped

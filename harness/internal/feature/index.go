@@ -25,7 +25,7 @@ type reader struct {
 
 // outline is a scenario as it was written, with or without examples.
 type outline struct {
-	rule        string
+	rule, name  string
 	first, last int
 }
 
@@ -64,7 +64,7 @@ func (r *reader) child(b *messages.Background, s *messages.Scenario, rule string
 		return background
 	}
 	line := int(s.Location.Line)
-	o := outline{rule: rule, first: line, last: max(line, r.addSteps(s.Steps))}
+	o := outline{rule: rule, name: s.Name, first: line, last: max(line, r.addSteps(s.Steps))}
 	if !r.checkProse(s.Description, s.Location) && len(s.Steps) == 0 {
 		r.fault(line, "the scenario has no steps")
 	}

@@ -20,6 +20,7 @@ const (
 // Scenario is a scenario, or one row of an outline, with its background's steps.
 type Scenario struct {
 	Feature, Rule, Name string
+	Outline             string // the outline's own name, for one of its rows
 	File, Dir           string
 	Line                int
 	Tags                []string
@@ -122,6 +123,7 @@ func (r *reader) scenario(pickle *messages.Pickle) *Scenario {
 		s.Name = pickle.Steps[len(pickle.Steps)-1].Text
 	}
 	if len(pickle.AstNodeIds) > 1 {
+		s.Outline = o.name
 		s.Name += " (" + r.rows[pickle.AstNodeIds[1]].label + ")"
 	}
 	for _, tag := range pickle.Tags {

@@ -71,6 +71,11 @@ func (v *Vocabulary) match(w written, via []*Entry) ([]*Step, error) {
 		tokens = slices.Concat(tokens, w.argument)
 		entries = v.matching(tokens)
 	}
+	if len(entries) == 0 && w.argument == nil {
+		if loose, ok := phrase.TokenizeLoosely(w.text); ok && slices.ContainsFunc(v.matching(loose), isLoose) {
+			tokens, entries, within, w.invalid = loose, v.matching(loose), patience{}, nil
+		}
+	}
 	// A user's own godog step wins, so that a phrase added to the vocabulary never changes an existing suite.
 	switch plain := v.inGodog(w.text); {
 	case len(plain) > 1:
@@ -108,6 +113,8 @@ func (v *Vocabulary) match(w written, via []*Entry) ([]*Step, error) {
 	}
 	return steps, nil
 }
+
+func isLoose(e *Entry) bool { return e.Def.Loose }
 
 // choose prefers a team's own phrase to a built-in one, for the same reason as a godog step.
 func choose(entries []*Entry) (*Entry, error) {

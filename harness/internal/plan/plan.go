@@ -13,6 +13,7 @@ import (
 
 	"github.com/punchlist-dev/punchlist/harness/internal/feature"
 	"github.com/punchlist-dev/punchlist/internal/phrase"
+	"github.com/punchlist-dev/punchlist/internal/secret"
 	"github.com/punchlist-dev/punchlist/internal/step"
 )
 
@@ -22,6 +23,7 @@ type Plan struct {
 	Partial   bool // tags or lines left some out
 
 	Remarks []feature.Remark
+	secrets *secret.Set
 	seen    map[feature.Remark]bool
 }
 
@@ -39,8 +41,8 @@ type Scenario struct {
 }
 
 // New parses the sources and matches the scenarios that tags select. Faults are in the plan's remarks.
-func New(sources []*feature.Source, v *Vocabulary, tags feature.TagFilter) *Plan {
-	p := &Plan{seen: map[feature.Remark]bool{}}
+func New(sources []*feature.Source, v *Vocabulary, tags feature.TagFilter, secrets *secret.Set) *Plan {
+	p := &Plan{secrets: secrets, seen: map[feature.Remark]bool{}}
 	var all []*Scenario
 	for _, source := range sources {
 		scenarios, remarks := feature.Parse(source, v.knows)
@@ -90,7 +92,7 @@ func (p *Plan) match(s *Scenario, v *Vocabulary) {
 			given, checks = nil, true
 		}
 		for _, st := range steps {
-			st.Keyword, st.Line = ws.Keyword, ws.Line
+			st.Keyword, st.Line, st.secrets = ws.Keyword, ws.Line, p.secrets
 			st.Guards = ws.Type == messages.PickleStepType_CONTEXT || ws.Type == messages.PickleStepType_ACTION
 			s.add(st)
 			checks = checks || st.Def == nil || st.Def.Check != nil
@@ -155,3 +157,6 @@ func identify(scenarios []*Scenario) {
 		}
 	}
 }
+
+// Empty returns a scenario without steps, for running something outside a feature.
+func Empty() *Scenario { return &Scenario{Scenario: &feature.Scenario{}} }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/punchlist-dev/punchlist/internal/phrase"
 	"github.com/punchlist-dev/punchlist/internal/probe"
+	"github.com/punchlist-dev/punchlist/internal/secret"
 	"github.com/punchlist-dev/punchlist/internal/step"
 )
 
@@ -29,6 +30,7 @@ type Step struct {
 	within  patience
 	pickle  *messages.PickleStep
 	refs    []string
+	secrets *secret.Set
 	last    atomic.Pointer[Bound]
 }
 
@@ -96,7 +98,7 @@ func (s *Step) bind(known Lookup) (*Bound, error) {
 	// Every value is known by now, so filling cannot fail.
 	m, _ := s.match.Fill(known)
 	text, _ := phrase.ParseText(s.Text).Fill(known)
-	b := &Bound{Negated: m.Negated, Text: text.String(), args: step.NewArgs(m)}
+	b := &Bound{Negated: m.Negated, Text: text.String(), args: step.NewArgs(m, s.secrets)}
 	if s.within.unit != 0 {
 		count, _ := s.within.count.Fill(known)
 		n, err := strconv.ParseFloat(count.String(), 64)

@@ -43,8 +43,8 @@ func NewVocabulary(parts step.Parts, phrases map[string][]string) (*Vocabulary, 
 		if err != nil {
 			return nil, err
 		}
-		if def.Check == nil && def.Act == nil && def.Set == nil {
-			return nil, fmt.Errorf("the step %q has no function", def.Phrase)
+		if (def.Check == nil) == (def.Act == nil) && def.Set == nil {
+			return nil, fmt.Errorf("the step %q must have either Check or Do", def.Phrase)
 		}
 		v.Entries = append(v.Entries, &Entry{Def: def, Pattern: pattern})
 	}

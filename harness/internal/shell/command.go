@@ -106,7 +106,7 @@ func (h *Host) runPlain(ctx context.Context, command phrase.Text) (probe.Answer,
 		return nil
 	})
 	go func() { _ = group.Wait() }() // its error is the cause below
-	<-failed.Done() // also when all three have ended well
+	<-failed.Done()                  // also when all three have ended well
 	if err := context.Cause(failed); !errors.Is(err, context.Canceled) || ctx.Err() != nil {
 		h.disconnect()
 		return probe.Answer{}, err

@@ -1,0 +1,65 @@
+package cli
+
+import (
+	"encoding/json"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/punchlist-dev/punchlist/harness/internal/engine"
+)
+
+func (a *app) lint() *cobra.Command {
+	var policy bool
+	cmd := a.offer(&cobra.Command{
+		Use:   "lint [PATH[:LINE]...] [name=value...]",
+		Short: "Check the config and the features, without connecting to anything",
+		Example: `  punchlist lint
+  punchlist lint --pack cis-aws-v5 --iam-policy > policy.json`,
+		RunE: func(_ *cobra.Command, args []string) error {
+			inv := a.invocation(args)
+			if policy {
+				inv.Output = a.stderr
+			}
+			run, err := engine.Lint(inv)
+			if err != nil {
+				return err
+			}
+			if policy {
+				return a.printPolicy(run)
+			}
+			steps := 0
+			for _, s := range run.Plan.Scenarios {
+				steps += len(s.Steps)
+			}
+			fmt.Fprintf(a.stdout, "No faults. Scenarios: %d, steps: %d.\n", len(run.Plan.Scenarios), steps)
+			return nil
+		},
+	}, "config", "env", "var", "vars", "tags", "pack", "waivers")
+	cmd.Flags().BoolVar(&policy, "iam-policy", false, "Print the least IAM policy that the selected features need.")
+	return cmd
+}
+
+func (a *app) printPolicy(run *engine.Run) error {
+	type statement struct {
+		Effect   string
+		Action   []string
+		Resource string
+	}
+	policy := struct {
+		Version   string
+		Statement []statement
+	}{"2012-10-17", []statement{}}
+	actions, err := run.Actions()
+	if err != nil {
+		return err
+	}
+	if len(actions) > 0 {
+		policy.Statement = []statement{{"Allow", actions, "*"}}
+	} else {
+		fmt.Fprintln(a.stderr, "The selected features make no AWS calls.")
+	}
+	encoder := json.NewEncoder(a.stdout)
+	encoder.SetIndent("", "  ")
+	return encoder.Encode(policy)
+}

@@ -1,0 +1,45 @@
+package cli
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/punchlist-dev/punchlist/harness/internal/drift"
+	"github.com/punchlist-dev/punchlist/harness/internal/engine"
+	"github.com/punchlist-dev/punchlist/reports"
+)
+
+func (a *app) diff() *cobra.Command {
+	return &cobra.Command{
+		Use: "diff OLD NEW", Short: "Say what changed between two runs' results", Args: cobra.ExactArgs(2),
+		Long:    "Say what changed between two results.json files. The exit status is what NEW's run would have had with OLD as its baseline.",
+		Example: "  punchlist diff monday/results.json tuesday/results.json",
+		RunE: func(_ *cobra.Command, args []string) error {
+			old, err := reports.Read(args[0])
+			if err != nil {
+				return err
+			}
+			now, err := reports.Read(args[1])
+			if err != nil {
+				return err
+			}
+			drift.Compare(old, now)
+			reports.NewConsole(a.stdout, false).Summary(now)
+			a.status = engine.Status(now)
+			return nil
+		},
+	}
+}
+
+func (a *app) merge() *cobra.Command {
+	return a.offer(&cobra.Command{
+		Use: "merge RESULTS...", Short: "Join the results of all shards into one set of reports", Args: cobra.MinimumNArgs(1),
+		Example: "  punchlist merge shard-*/results.json --out reports/out",
+		RunE: func(cmd *cobra.Command, args []string) error {
+			run, err := engine.Load(a.invocation(nil))
+			if err == nil {
+				a.status, err = run.Merge(cmd.Context(), args)
+			}
+			return err
+		},
+	}, "config", "env", "out", "baseline", "webhook")
+}

@@ -1,0 +1,193 @@
+package engine
+
+import (
+	"cmp"
+	"context"
+	"crypto/sha256"
+	"encoding/hex"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/punchlist-dev/punchlist/harness/internal/inventory"
+	"github.com/punchlist-dev/punchlist/harness/internal/plan"
+	"github.com/punchlist-dev/punchlist/internal/cloud"
+	"github.com/punchlist-dev/punchlist/internal/step"
+	"github.com/punchlist-dev/punchlist/internal/suggest"
+	"github.com/punchlist-dev/punchlist/reports"
+)
+
+// runner is the target of scenarios that need neither a host nor AWS.
+const runner = "runner"
+
+// assigner works out which targets each scenario runs on.
+type assigner struct {
+	*world
+	hosts []*inventory.Host
+	lanes map[string]*lane
+}
+
+// assign returns, for each scenario, the lanes of its targets in this shard, sorted by name.
+func (w *world) assign(ctx context.Context) ([][]*lane, error) {
+	w.Plan.Settle(w.lookup(nil), true)
+	if err := cmp.Or(w.checkTargets(false), w.faults(), w.openSSH()); err != nil {
+		return nil, usageError{err}
+	}
+	hosts, err := w.findHosts(ctx)
+	if err != nil {
+		return nil, err
+	}
+	a := assigner{world: w, hosts: hosts, lanes: map[string]*lane{}}
+	assigned := make([][]*lane, len(w.Plan.Scenarios))
+	for i, s := range w.Plan.Scenarios {
+		if assigned[i] = a.lanesFor(ctx, s); len(assigned[i]) == 0 {
+			return nil, fmt.Errorf("%s:%d: the scenario has no targets", s.File, s.Line)
+		}
+		for _, l := range assigned[i] {
+			w.Plan.Verify(s, l.lookup)
+		}
+		slices.SortFunc(assigned[i], func(a, b *lane) int { return strings.Compare(a.target.Name, b.target.Name) })
+	}
+	if err := cmp.Or(w.faults(), a.narrow(assigned)); err != nil {
+		return nil, usageError{err}
+	}
+	return assigned, nil
+}
+
+func (a *assigner) lanesFor(ctx context.Context, s *plan.Scenario) []*lane {
+	if s.Local {
+		return []*lane{a.hostLane(&inventory.Host{Name: "local", Endpoint: localEndpoint})}
+	}
+	if !s.OnHosts {
+		return a.awsLanes(ctx, s)
+	}
+	if slices.ContainsFunc(s.Steps, func(st *plan.Step) bool { return st.Settings.EveryRegion }) {
+		a.Plan.Refuse(s, "a scenario runs on hosts or in every region, not both; split it in two")
+	}
+	var lanes []*lane
+	for _, host := range a.hosts {
+		if runsOn(s, host) {
+			lanes = append(lanes, a.hostLane(host))
+		}
+	}
+	return lanes
+}
+
+func (a *assigner) hostLane(host *inventory.Host) *lane {
+	name := host.Name
+	if name == runner {
+		name += " (host)"
+	}
+	if a.lanes[name] == nil {
+		a.lanes[name] = &lane{
+			world: a.world, host: a.reach(host), sudo: a.sudoFor(host), lookup: a.world.lookup(host),
+			target: reports.Target{Name: a.Mask(name), Kind: reports.HostTarget, Groups: host.Groups, Pool: host.Pool},
+		}
+	}
+	return a.lanes[name]
+}
+
+func (a *assigner) lane(name string, kind reports.TargetKind, place cloud.Place, broken error) *lane {
+	if a.lanes[name] == nil {
+		target := reports.Target{Name: a.Mask(name), Kind: kind}
+		a.lanes[name] = &lane{world: a.world, target: target, place: place, broken: broken, lookup: a.hostless}
+	}
+	return a.lanes[name]
+}
+
+// hostless resolves variables where no host will supply any.
+func (a *assigner) hostless(ref string) (string, error) {
+	value, err := a.store.Lookup(ref)
+	return value.String(), err
+}
+
+// awsLanes runs a scenario once per account and region, or per account where it is only about global services.
+func (a *assigner) awsLanes(ctx context.Context, s *plan.Scenario) []*lane {
+	var settings *step.Settings // of the step that fans out the widest
+	regional := false
+	for _, st := range s.Steps {
+		open := st.Scope == step.Region && st.Settings.Region == ""
+		if st.Scope >= step.Region && settings == nil || st.Scope == step.Region && !regional || open {
+			settings = &st.Settings
+		}
+		regional = regional || st.Scope == step.Region
+	}
+	if settings == nil {
+		return []*lane{a.lane(runner, reports.RunnerTarget, cloud.Place{}, nil)}
+	}
+	var lanes []*lane
+	accounts := a.aws.Accounts()
+	if settings.Role != "" {
+		accounts = accounts[:1] // the role names its own account
+	}
+	for _, account := range accounts {
+		place := cloud.Place{Account: account}
+		_, role, _ := strings.Cut(settings.Role, ":iam::")
+		prefix := strings.TrimSuffix("aws/"+cmp.Or(role, account), "/") + "/"
+		if !regional {
+			lanes = append(lanes, a.lane(prefix+"global", reports.AWSTarget, place, nil))
+			continue
+		}
+		regions, err := a.regions(ctx, account, settings)
+		if err != nil {
+			name := prefix + map[bool]string{true: "every-region", false: "no-region"}[settings.EveryRegion]
+			lanes = append(lanes, a.lane(name, reports.AWSTarget, place, err))
+		}
+		for _, place.Region = range regions {
+			lanes = append(lanes, a.lane(prefix+place.Region, reports.AWSTarget, place, nil))
+		}
+	}
+	return lanes
+}
+
+func (a *assigner) regions(ctx context.Context, account string, settings *step.Settings) ([]string, error) {
+	switch {
+	case settings.Region != "":
+		return []string{settings.Region}, nil
+	case settings.EveryRegion:
+		return a.aws.Session(cloud.Place{Account: account, Role: settings.Role}).EnabledRegions(ctx)
+	}
+	return a.aws.Regions(ctx, account)
+}
+
+// narrow applies --target and --shard.
+func (a *assigner) narrow(assigned [][]*lane) error {
+	c := a.Config
+	names := slices.Sorted(maps.Keys(a.lanes))
+	for _, name := range c.Target {
+		if a.lanes[name] == nil {
+			return fmt.Errorf("--target %s: no scenario runs on such a target%s", name, suggest.Hint(name, names))
+		}
+		a.results.Partial = true
+	}
+	if c.Shard.Count > 0 {
+		a.results.Shard = &reports.Shard{Index: c.Shard.Index, Count: c.Shard.Count, Suite: a.fingerprint(names)}
+	}
+	kept := map[*lane]bool{}
+	for _, name := range names {
+		if l := a.lanes[name]; c.Shard.Has(name) && (c.Target == nil || slices.Contains(c.Target, name)) {
+			kept[l], a.results.Targets = true, append(a.results.Targets, l.target)
+		}
+	}
+	if len(kept) == 0 {
+		a.console.Note("No target falls in this shard.")
+	}
+	for i := range assigned {
+		assigned[i] = slices.DeleteFunc(assigned[i], func(l *lane) bool { return !kept[l] })
+	}
+	return nil
+}
+
+// fingerprint is the same for all shards of one run, and differs between suites or fleets.
+func (a *assigner) fingerprint(targets []string) string {
+	h := sha256.New()
+	fmt.Fprintf(h, "%q %q %q\n", a.Config.Env, targets, a.Config.Target)
+	for _, s := range a.Plan.Scenarios {
+		fmt.Fprintln(h, s.ID)
+		for _, st := range s.Steps {
+			fmt.Fprintln(h, st.Text)
+		}
+	}
+	return hex.EncodeToString(h.Sum(nil)[:12])
+}

@@ -1,0 +1,176 @@
+package engine
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/punchlist-dev/punchlist/harness/internal/provision"
+	"github.com/punchlist-dev/punchlist/harness/internal/sources"
+	"github.com/punchlist-dev/punchlist/internal/step"
+	"github.com/punchlist-dev/punchlist/reports"
+)
+
+// usageError is a mistake that only showed once the run had started. Nothing was checked.
+type usageError struct{ error }
+
+// Execute provisions, checks, tears down and reports. The error goes with exit status 2.
+func (r *Run) Execute(ctx context.Context) (*reports.Results, int, error) {
+	r.results.Started, r.results.Environment = time.Now(), r.Config.Env
+	r.warn()
+	err := r.provisionAndCheck(ctx)
+	r.results.Interrupted = ctx.Err() != nil
+	if r.results.Interrupted {
+		err = nil
+	}
+	if err != nil && len(r.results.Cases) == 0 {
+		return r.results, ExitUsage, r.masked(err)
+	}
+	if err != nil {
+		r.stageError("planning", err) // the provisioning that went well must not make a green report
+	}
+	status := r.conclude(context.WithoutCancel(ctx))
+	if err != nil {
+		status = ExitUsage
+	}
+	return r.results, status, r.masked(err)
+}
+
+// provisionAndCheck returns only mistakes of usage; all else that goes wrong becomes a case.
+func (r *Run) provisionAndCheck(ctx context.Context) error {
+	w, err := r.openWorld()
+	if err != nil {
+		return err
+	}
+	defer w.close()
+	if err := w.aws.Verify(ctx); err != nil {
+		return err
+	}
+	if err := sources.Remote(ctx, r.Config.Variables, r.sourceOptions(w.aws)); err != nil {
+		r.stageError("reading variables", err)
+		r.leaveUnchecked(ctx, "the variables could not be read")
+		return nil
+	}
+	if r.Config.Provision {
+		stages := provision.New(r.Config.Stages, r.provisionOptions(w))
+		defer r.tearDown(ctx, stages)
+		cases, ok := stages.Up(ctx)
+		if r.addStages(cases); !ok {
+			r.leaveUnchecked(ctx, "provisioning failed")
+			return nil
+		}
+		w.aws.Forget()
+	}
+	lanes, err := w.assign(ctx)
+	if usage, ok := errors.AsType[usageError](err); ok {
+		return usage.error
+	}
+	if err != nil {
+		r.stageError("finding the hosts", err)
+		r.leaveUnchecked(ctx, "the hosts could not be found")
+		return nil
+	}
+	cases := w.check(ctx, lanes)
+	r.results.Cases = slices.Concat(r.results.Cases, cases)
+	return nil
+}
+
+func (r *Run) provisionOptions(w *world) provision.Options {
+	return provision.Options{
+		Dir: r.Config.Dir, Environment: r.Config.Env, Store: r.store, AWS: w.aws,
+		Log: func(line string) { r.console.Note(r.Mask(line)) },
+	}
+}
+
+// tearDown runs however the run ends, a panic included, and no interruption reaches it.
+func (r *Run) tearDown(ctx context.Context, stages *provision.Run) {
+	var cases []reports.Case
+	var notices []string
+	if r.Config.Keep {
+		notices = stages.Keep()
+	} else {
+		cases, notices = stages.Down(context.WithoutCancel(ctx))
+	}
+	r.addStages(cases)
+	for _, notice := range notices {
+		r.notice("%s", notice)
+	}
+}
+
+// addStages keeps stages in their place among the scenarios, whose orders start at firstOrder.
+func (r *Run) addStages(cases []reports.Case) {
+	for _, c := range cases {
+		if n := len(r.results.Cases); n > 0 {
+			c.Order = r.results.Cases[n-1].Order + 1
+			if !r.results.Cases[n-1].Stage {
+				c.Order = r.firstOrder() + len(r.Plan.Scenarios)
+			}
+		}
+		c.Name = r.Mask(c.Name)
+		for i := range c.Steps {
+			r.present(&c.Steps[i])
+		}
+		r.results.Cases = append(r.results.Cases, c)
+		r.console.Done(&c)
+	}
+}
+
+// firstOrder leaves room for each stage, and for its test that a second plan is empty.
+func (r *Run) firstOrder() int { return 2*len(r.Config.Stages) + 1 }
+
+// stageError reports a part of the run itself that went wrong, as a test case that a pipeline will show.
+func (r *Run) stageError(name string, err error) {
+	r.addStages([]reports.Case{{
+		ID: "run/" + name, Stage: true, Feature: "Punchlist", Name: name, Target: runner, Verdict: reports.Error,
+		Steps: []reports.Step{{Keyword: "*", Text: name, Verdict: reports.Error, Observed: err.Error(), Hint: step.HintOf(err)}},
+	}})
+}
+
+// leaveUnchecked lists every scenario of a run that did not get as far as its targets.
+func (r *Run) leaveUnchecked(ctx context.Context, why string) {
+	r.results.Partial = true
+	for i, s := range r.Plan.Scenarios {
+		c := r.newCase(s, i, runner)
+		if ctx.Err() != nil {
+			r.abandon(&c, s, context.Cause(ctx))
+		} else {
+			r.skip(&c, s, why)
+		}
+		r.results.Cases = append(r.results.Cases, c)
+	}
+}
+
+// Destroy finishes the teardown of a run that was killed or kept, and returns the exit status.
+func (r *Run) Destroy(ctx context.Context) (int, error) {
+	r.Config.Sandbox = false
+	if err := r.loadVariables(); err != nil {
+		return ExitUsage, r.masked(err)
+	}
+	w, err := r.openWorld()
+	if err != nil {
+		return ExitUsage, r.masked(err)
+	}
+	defer w.close()
+	if err := w.aws.Verify(ctx); err != nil {
+		return ExitUsage, r.masked(err)
+	}
+	if err := sources.Remote(ctx, r.Config.Variables, r.sourceOptions(w.aws)); err != nil {
+		r.console.Note(r.Mask(fmt.Sprint("going on without some variables: ", err)))
+	}
+	cases, notices, err := provision.Destroy(ctx, r.provisionOptions(w))
+	status := ExitPassed
+	for _, c := range cases {
+		if c.Verdict == reports.Error {
+			notices, status = append(notices, c.Name+": "+c.Explain()), ExitError
+		}
+	}
+	for _, notice := range notices {
+		r.console.Note(r.Mask(notice))
+	}
+	if err != nil {
+		status = ExitError
+	}
+	return status, r.masked(err)
+}

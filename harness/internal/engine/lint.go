@@ -1,0 +1,59 @@
+package engine
+
+import (
+	"slices"
+
+	"github.com/punchlist-dev/punchlist/internal/cloud"
+)
+
+// Lint plans a run without a host or a connection, and prints the plan's warnings.
+func Lint(inv Invocation) (*Run, error) {
+	r, err := Load(inv)
+	if err != nil {
+		return nil, err
+	}
+	err = r.MakePlan(true)
+	r.warn()
+	if err == nil {
+		_, err = r.dryAWS()
+	}
+	return r, r.masked(err)
+}
+
+func (r *Run) warn() {
+	if r.Plan == nil {
+		return
+	}
+	for _, remark := range r.Plan.Remarks {
+		if remark.Warning {
+			r.console.Note(r.Mask(remark.String()))
+		}
+	}
+}
+
+// dryAWS checks the AWS settings, which takes no credentials and no call.
+func (r *Run) dryAWS() (*cloud.Access, error) {
+	settings, err := r.awsSettings()
+	if err != nil {
+		return nil, err
+	}
+	return cloud.Open(settings, cloud.Options{})
+}
+
+// Actions returns the IAM actions that the planned steps and the AWS settings need.
+func (r *Run) Actions() ([]string, error) {
+	access, err := r.dryAWS()
+	if err != nil {
+		return nil, r.masked(err)
+	}
+	actions := access.Actions()
+	for _, s := range r.Plan.Scenarios {
+		for _, st := range s.Steps {
+			if st.Def != nil {
+				actions = append(actions, st.Def.IAM...)
+			}
+		}
+	}
+	slices.Sort(actions)
+	return slices.Compact(actions), nil
+}

@@ -1,0 +1,34 @@
+package engine
+
+import (
+	"cmp"
+	"context"
+	"path/filepath"
+
+	"github.com/punchlist-dev/punchlist/harness/internal/drift"
+	"github.com/punchlist-dev/punchlist/reports"
+)
+
+// Merge joins the results of shards into one set of reports, and returns the whole run's exit status.
+func (r *Run) Merge(ctx context.Context, paths []string) (int, error) {
+	var err error
+	shards := make([]*reports.Results, len(paths))
+	overwritesShard := false
+	for i, path := range paths {
+		if err == nil {
+			shards[i], err = reports.Read(path)
+		}
+		absolute, _ := filepath.Abs(path)
+		overwritesShard = overwritesShard || absolute == string(r.Config.Out) || filepath.Dir(absolute) == string(r.Config.Out)
+	}
+	if err == nil {
+		r.results, err = drift.Merge(shards)
+	}
+	if err != nil && overwritesShard {
+		return ExitUsage, err // a refused merge must not cost a shard its results
+	}
+	if err := cmp.Or(err, r.clearReports(false), r.loadVariables(), r.settleWebhook()); err != nil {
+		return ExitUsage, r.masked(err)
+	}
+	return r.publish(ctx, r.results), nil
+}

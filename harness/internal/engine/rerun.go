@@ -1,0 +1,86 @@
+package engine
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/punchlist-dev/punchlist/internal/probe"
+	"github.com/punchlist-dev/punchlist/reports"
+)
+
+// rerun spells a command that runs only what failed or erred.
+func (r *Run) rerun() string {
+	var wrong []*reports.Case
+	for i := range r.results.Cases {
+		if c := &r.results.Cases[i]; !c.Stage && (c.Verdict == reports.Failed || c.Verdict == reports.Error) {
+			wrong = append(wrong, c)
+		}
+	}
+	if len(wrong) == 0 || r.invocation.Demo {
+		return ""
+	}
+	words, prefix := []string{"punchlist", "run"}, "--"
+	if r.invocation.Command != nil {
+		words, prefix = slices.Clone(r.invocation.Command), "-punchlist."
+	}
+	// These choose what runs, or belong to the run as a whole.
+	left := []string{"tags", "pack", "target", "shard", "baseline", "webhook", "fail-fast", "aws-record"}
+	for _, f := range r.invocation.Flags {
+		for _, value := range f.Given {
+			switch {
+			case slices.Contains(left, f.Name):
+			case f.IsBoolFlag() && value == "true":
+				words = append(words, prefix+f.Name)
+			case f.IsBoolFlag():
+				words = append(words, prefix+f.Name+"="+value)
+			default:
+				words = append(words, prefix+f.Name, r.Mask(value))
+			}
+		}
+	}
+	for _, name := range r.narrowing(wrong) {
+		words = append(words, prefix+"target", name)
+	}
+	return shellLine(append(words, places(wrong)...))
+}
+
+// places returns FILE:LINE:LINE for each file with a wrong case.
+func places(wrong []*reports.Case) []string {
+	var all []string
+	for i, c := range wrong {
+		if i == 0 || wrong[i-1].File != c.File {
+			all = append(all, c.File)
+		}
+		if i == 0 || wrong[i-1].Order != c.Order {
+			all[len(all)-1] += fmt.Sprint(":", c.Line)
+		}
+	}
+	return all
+}
+
+// narrowing names the wrong targets, when that leaves some out and still fits a line.
+func (r *Run) narrowing(wrong []*reports.Case) []string {
+	const most = 20
+	var names []string
+	for _, c := range wrong {
+		if len(names) <= most && !slices.Contains(names, c.Target) {
+			names = append(names, c.Target)
+		}
+	}
+	if len(names) > most || len(names) == len(r.results.Targets) && r.Config.Shard.Count == 0 && r.Config.Target == nil {
+		return nil
+	}
+	return names
+}
+
+// shellLine joins words into a line that can be pasted into a shell.
+func shellLine(words []string) string {
+	quoted := slices.Clone(words)
+	for i, word := range words {
+		if word == "" || strings.Trim(word, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-./:@=,") != "" {
+			quoted[i] = probe.Quote(word)
+		}
+	}
+	return strings.Join(quoted, " ")
+}

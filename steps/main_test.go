@@ -1,0 +1,9 @@
+package steps_test
+
+import (
+	"testing"
+
+	"github.com/punchlist-dev/punchlist/internal/testenv"
+)
+
+func TestMain(m *testing.M) { testenv.Main(m) }
