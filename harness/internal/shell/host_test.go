@@ -1,0 +1,154 @@
+package shell
+
+import (
+	"context"
+	"errors"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/punchlist-dev/punchlist/harness/internal/transport"
+	"github.com/punchlist-dev/punchlist/harness/internal/transport/local"
+	"github.com/punchlist-dev/punchlist/internal/probe"
+)
+
+func TestEachAnswerHasItsOwnStatusAndStreams(t *testing.T) {
+	h, dials := localHost(t, Options{})
+	want := map[string]probe.Answer{
+		"printf a; printf b >&2; exit 3": {Stdout: "a", Stderr: "b", Status: 3},
+		"cat; echo; echo $LC_ALL":        {Stdout: "\nC\n"},
+		"cd /; exec >/dev/null":          {},
+		`printf '\0\377'`:                {Stdout: "\x00\xff"},
+	}
+	var requests []probe.Request
+	for script := range want {
+		requests = append(requests, evaluate.Of(script).Request)
+	}
+	h.As("").Gather(t.Context(), requests)
+	for script, answer := range want {
+		if got, err := answerTo(t, h, script); got != answer || err != nil {
+			t.Errorf("%s: got %+v, %v", script, got, err)
+		}
+	}
+	if _, err := answerTo(t, h, "a\x00b"); err == nil || *dials != 1 {
+		t.Errorf("a NUL gave %v, after %d connections", err, *dials)
+	}
+}
+
+func TestOneBadArgumentCostsOnlyItsOwnFact(t *testing.T) {
+	h, _ := localHost(t, Options{Timeout: 3 * time.Second, Limit: 1000})
+	each := probe.Bulk("each", `for a; do case $a in hang) sleep 600;; flood) yes;; *) echo "$a";; esac; done`,
+		func(_ []string, a probe.Answer) (map[string]probe.Result[bool], error) {
+			found := map[string]probe.Result[bool]{}
+			for _, name := range strings.Fields(a.Stdout) {
+				found[name] = probe.Result[bool]{Value: name != ""}
+			}
+			return found, nil
+		})
+	var requests []probe.Request
+	for _, arg := range []string{"a", "flood", "hang", "", "b"} {
+		requests = append(requests, each.Of(arg).Request)
+	}
+	h.As("").Gather(t.Context(), requests)
+	for i, want := range []string{"", "more than the limit", "timed out", "gave no answer", ""} {
+		got := h.As("").Read(t.Context(), requests[i])
+		if want == "" && got.Err != nil || want != "" && (got.Err == nil || !strings.Contains(got.Err.Error(), want)) {
+			t.Errorf("request %d: got %+v, want %q", i, got, want)
+		}
+	}
+}
+
+func TestACommandCannotDisturbTheNext(t *testing.T) {
+	h, _ := localHost(t, Options{})
+	dir := t.TempDir()
+	for command, status := range map[string]int{
+		"cat": 0, "exit 7": 7, "if": 2, "exec >&- 2>&-": 0, "kill -9 $$": 137, "cd /; PATH=; set -e": 0,
+		"(for i in 1 2 3; do sleep 1; echo late; done; touch " + dir + "/survived) &": 0,
+	} {
+		if got, err := h.As("").Run(t.Context(), typed(command)); got.Status != status || err != nil {
+			t.Errorf("%s: got %+v, %v", command, got, err)
+		}
+		if got, err := h.As("").Run(t.Context(), typed("echo next")); got != (probe.Answer{Stdout: "next\n"}) || err != nil {
+			t.Errorf("after %s: got %+v, %v", command, got, err)
+		}
+	}
+	eventually(t, "the background child outlives its writes", func() bool {
+		_, err := os.Stat(dir + "/survived")
+		return err == nil
+	})
+}
+
+func eventually(t *testing.T, what string, holds func() bool) {
+	t.Helper()
+	for deadline := time.Now().Add(time.Minute); !holds(); time.Sleep(20 * time.Millisecond) {
+		if time.Now().After(deadline) {
+			t.Fatalf("never seen: %s", what)
+		}
+	}
+}
+
+func TestAnInterruptedCommandIsEnded(t *testing.T) {
+	h, _ := localHost(t, Options{})
+	pidFile := filepath.Join(t.TempDir(), "pid")
+	ctx, cancel := context.WithCancel(t.Context())
+	ended := make(chan error)
+	go func() {
+		_, err := h.As("").Run(ctx, typed("trap '' TERM; sleep 600 & echo $! >"+pidFile+"; wait"))
+		ended <- err
+	}()
+	var pid []byte
+	eventually(t, "the command starts", func() bool {
+		pid, _ = os.ReadFile(pidFile)
+		return len(pid) > 0
+	})
+	cancel()
+	if err := <-ended; !errors.Is(err, context.Canceled) {
+		t.Errorf("got %v", err)
+	}
+	eventually(t, "its child is gone", func() bool {
+		state, err := h.As("").Run(t.Context(), typed("ps -o stat= -p "+string(pid)))
+		return err == nil && (state.Status == 1 || strings.HasPrefix(state.Stdout, "Z"))
+	})
+}
+
+func TestADeadHostIsAskedOnceUntilRevived(t *testing.T) {
+	dials := 0
+	h := New("h", func(ctx context.Context) (transport.Conn, error) {
+		if dials++; dials == 1 {
+			return nil, errors.New("no route")
+		}
+		return local.Dial(ctx)
+	}, &Options{Timeout: time.Minute, Limit: 100})
+	defer h.Close()
+	for range 3 {
+		if _, err := h.As("").Run(t.Context(), typed("true")); err == nil || dials != 1 {
+			t.Fatalf("got %v after %d connections", err, dials)
+		}
+	}
+	h.Revive()
+	if _, err := h.As("").Run(t.Context(), typed("true")); err != nil {
+		t.Error(err)
+	}
+}
+
+type changedKey struct{ error }
+
+func (changedKey) Permanent() bool { return true }
+
+func TestWaitRetriesOnlyWhatBootingCanMend(t *testing.T) {
+	for want, refusal := range map[int]error{3: errors.New("refused"), 1: changedKey{errors.New("changed")}} {
+		dials := 0
+		h := New("h", func(ctx context.Context) (transport.Conn, error) {
+			if dials++; dials < 3 {
+				return nil, refusal
+			}
+			return local.Dial(ctx)
+		}, &Options{Timeout: time.Minute, Wait: time.Minute, Limit: 100})
+		if _, err := answerTo(t, h, "true"); dials != want || (err == nil) != (want == 3) {
+			t.Errorf("%v: %d attempts, and then %v", refusal, dials, err)
+		}
+		h.Close()
+	}
+}

@@ -1,0 +1,59 @@
+package yamlfile
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+)
+
+type sample struct {
+	Timeout string            `yaml:"timeout"`
+	Hosts   []string          `yaml:"hosts"`
+	Groups  map[string]nested `yaml:"groups"`
+}
+
+type nested struct {
+	Key Path `yaml:"key"`
+}
+
+func read(t *testing.T, text string) (s sample, dir string, err error) {
+	t.Helper()
+	dir = t.TempDir()
+	if err := os.WriteFile(filepath.Join(dir, "f.yaml"), []byte(text), 0o644); err != nil {
+		t.Fatal(err)
+	}
+	return s, dir, Read(filepath.Join(dir, "f.yaml"), &s)
+}
+
+func TestPathsStartAtTheFile(t *testing.T) {
+	s, dir, err := read(t, "groups:\n  a: &a {key: id}\n  b: {<<: *a}\n  c: {key: '${output.key}'}\n")
+	if want := Path(filepath.Join(dir, "id")); err != nil || s.Groups["a"].Key != want || s.Groups["b"].Key != want || s.Groups["c"].Key != "${output.key}" {
+		t.Errorf("got %+v, %v", s, err)
+	}
+}
+
+func TestRefusals(t *testing.T) {
+	bomb := "a0: &a0 [x, x, x, x, x, x, x, x, x, x]\n"
+	for i := 1; i < 12; i++ {
+		bomb += fmt.Sprintf("a%d: &a%d [%s]\n", i, i, strings.Repeat(fmt.Sprintf("*a%d, ", i-1), 10))
+	}
+	for text, want := range map[string]string{
+		"\ntimout: 1":                `line 2: unknown key "timout"; the nearest valid key is "timeout"`,
+		"groups:\n  a:\n    kye: x":  `line 3: unknown key "kye"; the nearest valid key is "key"`,
+		"hosts: web1":                `line 1: "hosts" must be a list`,
+		"timeout: [1]":               `line 1: "timeout" must be a single value`,
+		"timeout: 1\ntimeout: 2":     `"timeout" already defined`,
+		"groups:\n\ta: {}":           "line 2 is indented with a tab",
+		"timeout: 1\n---\nhosts: []": "a second YAML document",
+		"hosts: [a-${var.x}]":        "put quotes around",
+		"hosts: &a [*a]":             "inside its own anchor",
+		bomb:                         "once aliases are expanded",
+		"hosts: " + strings.Repeat("[", 200) + strings.Repeat("]", 200): "nested deeper than the limit of 100",
+	} {
+		if _, _, err := read(t, text); err == nil || !strings.Contains(err.Error(), want) || !strings.Contains(err.Error(), "f.yaml") {
+			t.Errorf("%.40q: got %v, want %q", text, err, want)
+		}
+	}
+}
