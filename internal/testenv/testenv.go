@@ -23,7 +23,9 @@ func Isolate() (cleanup func()) {
 		"AWS_ACCESS_KEY_ID": "testing", "AWS_SECRET_ACCESS_KEY": "dummy-secret-access-key", "AWS_REGION": "us-east-1",
 		"AWS_ENDPOINT_URL": "http://127.0.0.1:1", "AWS_EC2_METADATA_DISABLED": "true",
 		"AWS_CONFIG_FILE": filepath.Join(home, "aws-config"), "AWS_SHARED_CREDENTIALS_FILE": filepath.Join(home, "aws-credentials"),
-		"CHECKPOINT_DISABLE": "1",
+		"CHECKPOINT_DISABLE": "1", "GOPROXY": "off",
+		// A backstop: whatever ignores the endpoint above goes no further than this closed port.
+		"HTTPS_PROXY": "http://127.0.0.1:1",
 	}
 	// These default to places under the real home, and the tools that tests start still need them.
 	if own, err := os.UserHomeDir(); err == nil {

@@ -48,9 +48,7 @@ func (r *Run) provisionAndCheck(ctx context.Context) error {
 	if err := w.aws.Verify(ctx); err != nil {
 		return err
 	}
-	if err := sources.Remote(ctx, r.Config.Variables, r.sourceOptions(w.aws)); err != nil {
-		r.stageError("reading variables", err)
-		r.leaveUnchecked(ctx, "the variables could not be read")
+	if !w.readVariables(ctx, r.Config.Provision) {
 		return nil
 	}
 	if r.Config.Provision {
@@ -61,7 +59,9 @@ func (r *Run) provisionAndCheck(ctx context.Context) error {
 			r.leaveUnchecked(ctx, "provisioning failed")
 			return nil
 		}
-		w.aws.Forget()
+		if w.aws.Forget(); !w.readVariables(ctx, false) {
+			return nil
+		}
 	}
 	lanes, err := w.assign(ctx)
 	if usage, ok := errors.AsType[usageError](err); ok {
@@ -75,6 +75,16 @@ func (r *Run) provisionAndCheck(ctx context.Context) error {
 	cases := w.check(ctx, lanes)
 	r.results.Cases = slices.Concat(r.results.Cases, cases)
 	return nil
+}
+
+// readVariables reads parameters and outputs. Early, those that provisioning has yet to create may be absent.
+func (w *world) readVariables(ctx context.Context, early bool) bool {
+	err := sources.Remote(ctx, w.Config.Variables, w.sourceOptions(w.aws, early))
+	if err != nil {
+		w.stageError("reading variables", err)
+		w.leaveUnchecked(ctx, "the variables could not be read")
+	}
+	return err == nil
 }
 
 func (r *Run) provisionOptions(w *world) provision.Options {
@@ -156,7 +166,7 @@ func (r *Run) Destroy(ctx context.Context) (int, error) {
 	if err := w.aws.Verify(ctx); err != nil {
 		return ExitUsage, r.masked(err)
 	}
-	if err := sources.Remote(ctx, r.Config.Variables, r.sourceOptions(w.aws)); err != nil {
+	if err := sources.Remote(ctx, r.Config.Variables, r.sourceOptions(w.aws, true)); err != nil {
 		r.console.Note(r.Mask(fmt.Sprint("going on without some variables: ", err)))
 	}
 	cases, notices, err := provision.Destroy(ctx, r.provisionOptions(w))

@@ -92,6 +92,9 @@ func Load(inv Invocation) (*Run, error) {
 			r.Config.Stages = append(r.Config.Stages, o.stage)
 		}
 	}
+	if err := provision.Check(r.Config.Stages); err != nil {
+		return r, err
+	}
 	r.parts = step.Open(vocabularies...)
 	r.Vocabulary, err = plan.NewVocabulary(r.parts, r.Config.Phrases)
 	return r, err

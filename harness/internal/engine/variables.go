@@ -30,8 +30,8 @@ func (r *Run) hideEnvironment() {
 	}
 }
 
-func (r *Run) sourceOptions(aws *cloud.Access) sources.Options {
-	o := sources.Options{Store: r.store, AWS: aws}
+func (r *Run) sourceOptions(aws *cloud.Access, early bool) sources.Options {
+	o := sources.Options{Store: r.store, AWS: aws, Early: early}
 	for _, file := range r.Config.Vars {
 		o.Files = append(o.Files, string(file))
 	}
@@ -41,17 +41,18 @@ func (r *Run) sourceOptions(aws *cloud.Access) sources.Options {
 	return o
 }
 
-func (r *Run) loadVariables() error { return sources.Local(r.Config.Variables, r.sourceOptions(nil)) }
+func (r *Run) loadVariables() error { return sources.Local(r.Config.Variables, r.sourceOptions(nil, false)) }
 
 // earlyLookup knows only what needs no connection.
 func (r *Run) earlyLookup(provisioning bool) plan.Lookup {
 	late := r.lookup(nil)
 	return func(ref string) (string, error) {
 		value, err := late(ref)
-		if err != nil && (r.Config.Variables.Awaits(ref) || provisioning && strings.HasPrefix(ref, "output.")) {
+		missing := plan.Missing(err)
+		if missing != "" && r.Config.Variables.Awaits(missing) || provisioning && strings.HasPrefix(missing, "output.") {
 			return "", plan.ErrLater
 		}
-		if err != nil && strings.HasPrefix(ref, "output.") && len(r.Config.Stages) > 0 {
+		if strings.HasPrefix(missing, "output.") && len(r.Config.Stages) > 0 {
 			err = fmt.Errorf("%w; it needs --provision, or `outputs:` in the config", err)
 		}
 		return value, err

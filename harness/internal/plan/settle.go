@@ -6,17 +6,26 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/punchlist-dev/punchlist/harness/internal/vars"
 	"github.com/punchlist-dev/punchlist/internal/step"
 )
 
 // ErrLater is what a Lookup returns for a variable that only provisioning or a host can supply.
 var ErrLater = errors.New("not known yet")
 
+// Missing returns the reference that a lookup found undefined, which may be one inside the value that was asked for.
+func Missing(err error) string {
+	if undefined, ok := errors.AsType[*vars.UndefinedError](err); ok {
+		return undefined.Ref
+	}
+	return ""
+}
+
 // WithDefaults falls back on the defaults that the scenario's file states.
 func (s *Scenario) WithDefaults(lookup Lookup) Lookup {
 	return func(ref string) (string, error) {
 		value, err := lookup(ref)
-		if name, isVar := strings.CutPrefix(ref, "var."); err != nil && isVar {
+		if name, isVar := strings.CutPrefix(ref, "var."); isVar && (errors.Is(err, ErrLater) || Missing(err) == ref) {
 			if fallback, ok := s.Defaults[name]; ok {
 				return fallback, nil
 			}

@@ -44,7 +44,7 @@ func (m machine) runInShell(ctx context.Context, command phrase.Text) (probe.Ans
 	if m.courier != nil && m.options.Secrets.In(command.String()) {
 		return probe.Answer{}, errors.New("the command holds a secret, which Systems Manager would keep in its history; it was not sent")
 	}
-	text, exports, err := placeValues(command)
+	text, exports, err := PlaceValues(command)
 	if err != nil {
 		return probe.Answer{}, err
 	}

@@ -16,9 +16,9 @@ import (
 // standIn takes a value's place while the command is parsed.
 const standIn = "\ue000"
 
-// placeValues returns the command with a reference to an environment variable where each value stood,
+// PlaceValues returns the command with a reference to an environment variable where each value stood,
 // and the lines that export those. A value is never part of the text that a shell parses.
-func placeValues(command phrase.Text) (text, exports string, err error) {
+func PlaceValues(command phrase.Text) (text, exports string, err error) {
 	if strings.ContainsRune(command.String(), 0) {
 		return "", "", errors.New("the command holds a NUL byte, which no shell can take")
 	}

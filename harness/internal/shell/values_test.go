@@ -68,11 +68,11 @@ func TestPlacesWhereAValueCannotBeData(t *testing.T) {
 		"cat <<'EOF'\n${var.v}\nEOF\n": "here-document",
 		"echo '${var.v}":               "parses as sh",
 	} {
-		if _, _, err := placeValues(with(command, "a[$(id)]")); err == nil || !strings.Contains(err.Error(), want) {
+		if _, _, err := PlaceValues(with(command, "a[$(id)]")); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %q", command, err, want)
 		}
 	}
-	if text, _, err := placeValues(with("echo $(( ${var.v} + 1 ))", "41")); text != "echo $(( 41 + 1 ))" || err != nil {
+	if text, _, err := PlaceValues(with("echo $(( ${var.v} + 1 ))", "41")); text != "echo $(( 41 + 1 ))" || err != nil {
 		t.Errorf("got %q, %v", text, err)
 	}
 }
