@@ -53,7 +53,7 @@ func TestThroughOpenSSH(t *testing.T) {
 		{errs, `Then the URL "http://$SILENT/" should not return 500 from the host`, "did not answer"},
 	}.run(t, &steptest.Env{Args: append(server.Args(), "--timeout", "4s")}, names...)
 
-	forbidding := sshd.Start(t, sshd.Options{Config: "AllowTcpForwarding no"})
+	forbidding := sshd.Start(t, sshd.Options{Config: []string{"AllowTcpForwarding no"}})
 	known{
 		{errs, `Then the address "$CLOSED" should not be reachable from the host`, "forbids forwarding"},
 		{errs, `Then the URL "https://$TLS/" should not return 500 from the host`, "AllowTcpForwarding"},

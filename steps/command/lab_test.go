@@ -1,0 +1,147 @@
+package command
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/punchlist-dev/punchlist/internal/steptest"
+	"github.com/punchlist-dev/punchlist/internal/testenv/lab"
+)
+
+func on(l *lab.Lab, user string, flags ...string) *steptest.Env {
+	return &steptest.Env{Args: append(l.Args(user), flags...)}
+}
+
+// clean passes when a command's answer is its own and nothing else.
+var clean = passes(ran(`echo out; sh -c 'echo err >&2'; exit 7`,
+	"the exit code should be 7\nAnd the output should be \"out\"\nAnd the error output should be \"err\""))
+
+func whoAmI(given, user string) steptest.Case {
+	return passes(given + "\n" + ran("id -un", `I should only see "`+user+`"`))
+}
+
+// unruly holds commands that must not disturb the step after them, in any login shell.
+func unruly(t *testing.T, env *steptest.Env) {
+	t.Helper()
+	env.Args = append(env.Args, "--var", `odd=a  'b" $(id) * !x`)
+	o := expect(t, env,
+		clean,
+		passes(ran(`cat`, `the output should be empty`)), clean,
+		passes(ran(`exit 0`, `the exit code should be 0`)), clean,
+		passes(ran(`echo "unclosed`, `the exit code should not be 0`)), clean,
+		passes(ran(`if ( then`, `the exit code should not be 0`)), clean,
+		passes(ran(`cd /proc; exec true`, `the exit code should be 0`)), passes(ran(`pwd`, `the output should not be "/proc"`)),
+		passes(ran(`kill -9 $$`, `the exit code should be 137`)), clean,
+		passes(ran(`sh -c 'kill 0'`, `the exit code should not be 0`)), clean,
+		passes(ran(`printf 'a\0\377'`, `the output should match "^a\x00.$"`)), clean,
+		passes(ran(`sh -c '(for i in 1 2 3 4 5; do sleep 1; echo late; done) &'`, `the exit code should be 0`)), clean,
+		passes(ran(`sleep 2`, `I should only see ""`)),
+		passes(ran(`printf '%s|' ${var.odd} "${var.odd}" '${var.odd}'`, `the output should be "${var.odd}|${var.odd}|${var.odd}|"`)),
+	)
+	for _, c := range o.Results.Cases {
+		if c.Verdict != "passed" {
+			t.Errorf("scenario %s: %+v", c.Name, c.Steps)
+		}
+	}
+}
+
+// limits holds commands that pass --timeout and --max-output. None may be left running.
+func limits(t *testing.T, l *lab.Lab, user string, flags ...string) {
+	t.Helper()
+	expect(t, on(l, user, append(flags, "--timeout", "5s", "--max-output", "1000")...),
+		errs(`When I run "trap '' TERM; sleep 601 & sleep 602 | cat"`, "timed out after 5s"), clean,
+		passes(ran(`head -c 1000 /dev/zero`, `the exit code should be 0`)),
+		errs(`When I run "head -c 1001 /dev/zero"`, "--max-output"), clean,
+		errs(`When I run "yes endless >&2"`, "limit of 1000 bytes"), clean,
+	)
+	noneLeft(t, l)
+}
+
+func noneLeft(t *testing.T, l *lab.Lab) {
+	t.Helper()
+	left := l.Sh(t, `for try in $(seq 20); do
+		left=$(ps -A -o args | grep -E '^(\{[a-z]*\} )?(sleep 60|yes )') || exit 0
+		sleep 0.5
+	done; echo "$left"`)
+	if left != "" {
+		t.Errorf("still running:\n%s", left)
+	}
+}
+
+func TestOnDebian(t *testing.T) {
+	l := lab.Start(t)
+	for user, shell := range map[string]string{"cshell": "/usr/bin/tcsh", "asked": "/bin/bash", "console": "/bin/bash"} {
+		l.AddUser(t, user, shell)
+	}
+	// Everything is as awkward as it can be at once: sudo warns because the host's name does not resolve.
+	l.Sh(t, `
+		echo 'Authorised use only' >/etc/banner
+		printf 'Banner /etc/banner\nMaxSessions 1\n' >/etc/ssh/sshd_config.d/awkward.conf
+		systemctl restart ssh
+		echo LANG=de_DE.UTF-8 >/etc/default/locale
+		for home in /root /home/admin; do echo 'printf noise; echo more noise >&2' >$home/.bashrc; done
+		echo 'echo noise' >/home/cshell/.tcshrc
+		echo 'echo noise; echo more noise >&2' >/etc/ssh/sshrc
+		printf '%s\n' 'cshell ALL=(ALL) NOPASSWD: ALL' 'asked ALL=(ALL) ALL' 'console ALL=(ALL) NOPASSWD: ALL' \
+			'Defaults:console requiretty' 'Defaults fqdn' >/etc/sudoers.d/awkward
+		echo "asked:it's a \$ecret" | chpasswd
+		sed -i 's/pam_unix.so/& nodelay/' /etc/pam.d/common-auth
+		sed -i 's/^hosts:.*/hosts: files/' /etc/nsswitch.conf
+		hostname unlisted
+		sudo true 2>&1 | grep -q unlisted`)
+
+	t.Run("bash", func(t *testing.T) { unruly(t, on(l, "admin")) })
+	t.Run("bash under sudo", func(t *testing.T) { unruly(t, on(l, "admin", "--sudo")) })
+	t.Run("tcsh", func(t *testing.T) { unruly(t, on(l, "cshell")) })
+	t.Run("as ssh would", func(t *testing.T) {
+		expect(t, on(l, "admin"),
+			passes(ran(`[[ $BASH_VERSION ]] && pwd`, `the output should be "/home/admin"`)),
+			passes(ran(`ls /none`, `I should see "nicht gefunden"`)),
+			passes(ran(`pgrep -f no-such-daemon`, `the exit code should be 1`)),
+		)
+		expect(t, on(l, "cshell"), passes(ran(`echo $?tcsh`, `the output should be 1`)), whoAmI("Given I use sudo", "root"))
+	})
+	t.Run("limits", func(t *testing.T) { limits(t, l, "admin") })
+	t.Run("limits under sudo", func(t *testing.T) { limits(t, l, "admin", "--sudo") })
+	t.Run("a command's own sudo past the limit", func(t *testing.T) {
+		expect(t, on(l, "admin", "--timeout", "5s"), errs(`When I run "sudo sleep 603"`, "timed out"), clean)
+		noneLeft(t, l)
+	})
+	t.Run("the default limit", func(t *testing.T) {
+		expect(t, on(l, "admin", "--timeout", "5m"), errs(`When I run "yes endless"`, "limit of 67108864 bytes"), clean)
+	})
+	t.Run("sudo", func(t *testing.T) {
+		const root = "Given I use sudo\nWhen I run \"true\""
+		expect(t, on(l, "admin"),
+			whoAmI("Given I use sudo", "root"), whoAmI("", "admin"), whoAmI(`Given I use sudo as "www-data"`, "www-data"),
+			passes("Given I use sudo as \"guest\"\n"+ran(`echo $HOME`, `the output should be "/home/guest"`)),
+			errs("Given I use sudo as \"no-one\"\nWhen I run \"true\"", "no-one"), whoAmI("", "admin"),
+		)
+		expect(t, on(l, "admin", "--sudo"), whoAmI("", "root"), whoAmI(`Given I use sudo as "guest"`, "guest"))
+		expect(t, on(l, "console"), errs(root, "wants a tty"), clean)
+		expect(t, on(l, "asked"), errs(root, "PUNCHLIST_SUDO_PASSWORD"), clean)
+		expect(t, on(l, "guest"), errs(root, "sudo"), clean)
+
+		t.Setenv("PUNCHLIST_SUDO_PASSWORD", "not the secret")
+		expect(t, on(l, "asked"), errs(root, "rejected the password"), errs(root, "rejected the password"), clean)
+		// Where sudo does not ask, the password must reach neither the shell nor the command.
+		expect(t, on(l, "admin", "--sudo"), clean, passes(ran(`cat`, `I should only see ""`)))
+
+		t.Setenv("PUNCHLIST_SUDO_PASSWORD", "it's a $ecret")
+		o := expect(t, on(l, "asked", "--sudo"), whoAmI("", "root"), clean, whoAmI(`Given I use sudo as "guest"`, "guest"),
+			passes(ran(`cat /proc/[0-9]*/cmdline /proc/[0-9]*/environ 2>/dev/null | grep -ac '[$]ecre[t]'`, `the output should be 0`)))
+		if log := l.Sh(t, "journalctl --no-pager"); strings.Contains(o.Output+log, "$ecret") {
+			t.Error("the password is in the output or in the host's log")
+		}
+	})
+}
+
+func TestOnBusyBox(t *testing.T) {
+	l := lab.StartBusyBox(t)
+	t.Run("ash", func(t *testing.T) { unruly(t, on(l, "guest")) })
+	t.Run("limits", func(t *testing.T) { limits(t, l, "guest") })
+	t.Run("no sudo", func(t *testing.T) {
+		expect(t, on(l, "admin"), errs("Given I use sudo\nWhen I run \"true\"", "sudo is not installed"), clean)
+		expect(t, on(l, "root", "--sudo"), whoAmI("", "root"))
+	})
+}
