@@ -24,12 +24,12 @@ func runSteps() []step.Def {
 		Phrase:  `I run {command}`,
 		Help:    "Runs a command in the login shell, as ssh would. An exit code other than 0 fails the step.",
 		Example: `When I run "nginx -t"`,
-		Scope:   step.Host, Gives: string(last), Act: run,
+		Scope:   step.Host, Gives: string(last), Loose: true, Act: run,
 	}, {
 		Phrase:  `I try to run {command}`,
 		Help:    "Runs a command in the login shell, and accepts any exit code.",
 		Example: `When I try to run "grep -q debug /etc/app.conf"`,
-		Scope:   step.Host, Gives: string(last), Act: run,
+		Scope:   step.Host, Gives: string(last), Loose: true, Act: run,
 	}}
 }
 

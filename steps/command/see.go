@@ -17,17 +17,17 @@ func seeSteps() []step.Def {
 		Phrase:  `I should see {text}`,
 		Help:    "Looks for a text in the latest command's standard output and standard error.",
 		Example: `Then I should see "openjdk version"`,
-		Follows: string(last), Check: seeText,
+		Follows: string(last), Loose: true, Check: seeText,
 	}, {
 		Phrase:  `I should see regexp {regexp}`,
 		Help:    "Looks for a regular expression in the latest command's standard output and standard error.",
 		Example: `Then I should see regexp "^nginx version: nginx/1\.2\d"`,
-		Follows: string(last), Check: seeRegexp,
+		Follows: string(last), Loose: true, Check: seeRegexp,
 	}, {
 		Phrase:  `I should only see {text}`,
 		Help:    "Checks that the latest command printed exactly this, apart from the line ends that close it.",
 		Example: `Then I should only see "active"`,
-		Follows: string(last), Check: seeOnly,
+		Follows: string(last), Loose: true, Check: seeOnly,
 	}, {
 		Phrase:  `I should see {table}`,
 		Help:    "Looks, for each row, for a line of the latest command's output that holds the row's cells in order.",

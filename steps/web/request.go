@@ -10,7 +10,6 @@ import (
 
 	"golang.org/x/net/http/httpguts"
 
-	"github.com/punchlist-dev/punchlist/internal/secret"
 	"github.com/punchlist-dev/punchlist/internal/step"
 	"github.com/punchlist-dev/punchlist/internal/suggest"
 )
@@ -29,8 +28,6 @@ type request struct {
 	serverName string
 
 	bodyFile, caFile, certFile, keyFile string
-
-	secrets []string
 }
 
 var optionNames = []string{
@@ -80,11 +77,7 @@ func requestOf(a *step.Args) *request {
 
 func (r *request) readURL(a *step.Args) {
 	text := a.Name("url")
-	// From the text, since a URL that does not parse has its password too.
-	_, rest, _ := strings.Cut(text, "://")
-	if at := strings.LastIndexByte(rest[:strings.IndexAny(rest+"/", "/?#")], '@'); at >= 0 {
-		r.hideLogin(rest[:at])
-	}
+	hideInURL(a, text)
 	u, err := url.Parse(text)
 	if err != nil || !isHTTP(u) || u.Hostname() == "" || u.Port() != "" && !isPort(u.Port()) {
 		a.Reject("the URL must look like http://host:port/path or https://host/path")
@@ -92,13 +85,8 @@ func (r *request) readURL(a *step.Args) {
 	}
 	if u.User != nil {
 		password, _ := u.User.Password()
-		r.logIn(u.User.Username() + ":" + password)
+		r.logIn(a, u.User.Username()+":"+password)
 		u.User = nil
-	}
-	for name, values := range u.Query() {
-		if lower := strings.ToLower(name); secret.Named(name) || lower == "sig" || strings.HasSuffix(lower, "signature") {
-			r.secrets = append(r.secrets, values...)
-		}
 	}
 	u.RawQuery = strings.ReplaceAll(u.RawQuery, " ", "%20") // Go would send the space, and get a 400
 	r.url = u
@@ -120,7 +108,7 @@ func (r *request) readRow(a *step.Args, option, name, value string) {
 			a.Reject("%q is not an HTTP method", value)
 		}
 	case option == "basic auth":
-		if r.logIn(value); !strings.Contains(value, ":") {
+		if r.logIn(a, value); !strings.Contains(value, ":") {
 			a.Reject("basic auth is written user:password")
 		}
 	case option == "bearer token":
@@ -148,7 +136,7 @@ func (r *request) readRow(a *step.Args, option, name, value string) {
 
 func (r *request) addHeader(a *step.Args, name, value string) {
 	name = http.CanonicalHeaderKey(name)
-	r.secrets = append(r.secrets, secretsInHeader(name, value)...)
+	hide(a.Secret, secretsInHeader(name, value))
 	switch {
 	case !httpguts.ValidHeaderFieldName(name):
 		a.Reject("%q is not the name of a header", name)
@@ -167,36 +155,11 @@ func (r *request) addHeader(a *step.Args, name, value string) {
 }
 
 // logIn sets basic authentication from user:password.
-func (r *request) logIn(login string) {
-	r.hideLogin(login)
+func (r *request) logIn(a *step.Args, login string) {
+	hideLogin(a, login)
 	encoded := base64.StdEncoding.EncodeToString([]byte(login))
-	r.secrets = append(r.secrets, encoded)
+	a.Secret(encoded)
 	r.header.Set("Authorization", "Basic "+encoded)
-}
-
-// hideLogin keeps a password out of all output. Without a password, the user's name is the token.
-func (r *request) hideLogin(login string) {
-	user, password, _ := strings.Cut(login, ":")
-	r.secrets = append(r.secrets, cmp.Or(password, user))
-}
-
-func secretsInHeader(name, value string) (secrets []string) {
-	const distinctive = 8 // masking the "en" of lang=en would garble every report
-	switch {
-	case name == "Cookie", name == "Set-Cookie":
-		for pair := range strings.SplitSeq(value, ";") {
-			if cookie, content, _ := strings.Cut(pair, "="); len(content) >= distinctive || secret.Named(cookie) {
-				secrets = append(secrets, content)
-			}
-			if name == "Set-Cookie" {
-				return secrets // the rest are attributes
-			}
-		}
-		return append(secrets, value)
-	case strings.HasSuffix(name, "Authorization"), secret.Named(name):
-		return []string{value[strings.IndexByte(value, ' ')+1:]}
-	}
-	return nil
 }
 
 func yes(a *step.Args, name, value string) bool {

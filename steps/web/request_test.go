@@ -19,6 +19,8 @@ func TestRequestOptions(t *testing.T) {
 	demanding.ClientCAs.AddCert(private.pair.Leaf)
 	hosts := private.server(9, "first.test")
 	hosts.Certificates = append(hosts.Certificates, private.server(9, "second.test").Certificates...)
+	site := startSite(t)
+	client := save(t, filepath.Join(t.TempDir(), "client.pem"), private.issue(&x509.Certificate{}, 9))
 	known{
 		{passes, echo + "|Host|shop.test|" + body + `match "^GET shop.test$"`, ""},
 		{passes, echo + "|header|host: blog.test:8080|" + body + `match "^GET blog.test:8080$"`, ""},
@@ -41,11 +43,8 @@ func TestRequestOptions(t *testing.T) {
 		{errs, secure + " with:\n|CA file|none.pem|", "feature file's folder"},
 		{passes, mutual + "|client certificate|$CLIENT|", ""},
 		{errs, mutual + "|client certificate|$CA|", "client key"},
-	}.run(t, here, func() []string {
-		site := startSite(t)
-		return siteNames(site, "$ELSEWHERE", strings.Replace(site, "127.0.0.1", "web.test", 1), "$TLS", serveTLS(t, hosts), "$MUTUAL", serveTLS(t, demanding),
-			"$CLIENT", save(t, filepath.Join(t.TempDir(), "client.pem"), private.issue(&x509.Certificate{}, 9)))
-	}()...)
+	}.run(t, here, siteNames(site, "$ELSEWHERE", strings.Replace(site, "127.0.0.1", "web.test", 1),
+		"$TLS", serveTLS(t, hosts), "$MUTUAL", serveTLS(t, demanding), "$CLIENT", client)...)
 }
 
 func TestFilesAreBesideTheFeature(t *testing.T) {

@@ -47,9 +47,6 @@ func (r *response) String() string {
 
 // send makes the request. Without a response, the finding or the error is the step's outcome.
 func (r *request) send(c *step.Context, withBody bool) (*response, step.Finding, error) {
-	for _, value := range r.secrets {
-		c.Secrets.Add(value)
-	}
 	ctx, cancel := context.WithTimeout(c, c.Timeout)
 	defer cancel()
 	client, err := r.client(ctx, c)
@@ -70,9 +67,7 @@ func (r *request) send(c *step.Context, withBody bool) (*response, step.Finding,
 	got := &response{status: incoming.StatusCode, header: incoming.Header, url: incoming.Request.URL, moved: incoming.Request.Response != nil}
 	for name, values := range got.header {
 		for _, value := range values {
-			for _, hidden := range secretsInHeader(name, value) {
-				c.Secrets.Add(hidden)
-			}
+			hide(c.Secrets.Add, secretsInHeader(name, value))
 		}
 	}
 	if got.status/100 == 3 {

@@ -17,6 +17,9 @@ type segment struct {
 // A path is names and list indexes with dots between them: a.b.0, or a.b[0]. Index -1 is the last item,
 // and # a list's length. A name that holds dots is found as it is; a\.b or ['a.b'] says so outright.
 func CheckPath(path string) error {
+	if strings.HasPrefix(path, "/") {
+		return nil // it may be an XPath, which Lookup checks
+	}
 	_, err := parsePath(path)
 	return err
 }
