@@ -10,12 +10,21 @@ import (
 
 // Steps returns the AWS vocabulary.
 func Steps() step.Vocabulary {
-	return step.Seal(step.Parts{Defs: slices.Concat(securitySteps(), workloadSteps())})
+	return step.Seal(step.Parts{Defs: slices.Concat(securitySteps(), workloadSteps()), CaptureStack: captureStack})
 }
 
 // workloadSteps are about what is deployed in an account.
 func workloadSteps() []step.Def {
-	return nil
+	return slices.Concat(
+		step.Group("CloudFormation stacks", stackSteps()...),
+		step.Group("EC2 instances", instanceSteps()...),
+		step.Group("Auto Scaling groups", scalingSteps()...),
+		step.Group("Load balancers", balancerSteps()...),
+		step.Group("Systems Manager parameters", parameterSteps()...),
+		step.Group("Route 53 records", recordSteps()...),
+		step.Group("Pipelines and deployments", append(pipelineSteps(), deploymentStep())...),
+		step.Group("Any resource, through Cloud Control", resourceSteps()...),
+	)
 }
 
 // op is one operation of a service. A subject's narrow view of a service is a struct of these, made in one place.

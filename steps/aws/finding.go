@@ -9,6 +9,7 @@ import (
 	"github.com/aws/aws-sdk-go-v2/aws"
 	ec2types "github.com/aws/aws-sdk-go-v2/service/ec2/types"
 
+	"github.com/punchlist-dev/punchlist/internal/secret"
 	"github.com/punchlist-dev/punchlist/internal/step"
 	"github.com/punchlist-dev/punchlist/reports"
 )
@@ -51,23 +52,46 @@ func every(noun string, total int, offenders []reports.Offender) step.Finding {
 	return f
 }
 
-// named finds the one EC2 resource with this id, ARN or Name tag, or nil. A name that fits two is an error.
-func named[T any](kind, name string, items []T, id func(T) string, tags func(T) []ec2types.Tag) (*T, error) {
-	var found *T
-	var ids []string
-	for i, item := range items {
-		if id(item) == name || strings.HasPrefix(name, "arn:") && strings.HasSuffix(name, "/"+id(item)) {
-			return &items[i], nil
-		}
-		if tag, _ := ec2Tag(tags(item), "Name"); tag == name {
-			found, ids = &items[i], append(ids, id(item))
-		}
-	}
-	if len(ids) > 1 {
-		return nil, ambiguous(kind, name, ids)
-	}
-	return found, nil
+// observe is the finding of one property that is also tracked, for a kind's test.
+func observe(holds bool, property, value string) step.Finding {
+	return step.Finding{Holds: holds, Observed: fmt.Sprintf("has the %s %s", property, value)}.Track("", property, value)
 }
+
+// compareValue compares and tracks a named value, for a kind's test. One that is named like a secret is never shown.
+func compareValue(want step.Comparison, property, value string) step.Finding {
+	f := want.Judge(value)
+	if secret.Named(property) {
+		f.Observed = "has a value that is not shown, because its name suggests a secret"
+		return f
+	}
+	f.Observed = fmt.Sprintf("has the %s %s", property, f.Observed)
+	return f.Track("", property, value)
+}
+
+// amend changes a check's findings.
+func amend(def step.Def, change func(*step.Finding)) step.Def {
+	check := def.Check
+	def.Check = func(a *step.Args) step.Judge {
+		judge := check(a)
+		return func(c *step.Context) (step.Finding, error) {
+			f, err := judge(c)
+			change(&f)
+			return f, err
+		}
+	}
+	return def
+}
+
+// firstThat returns the first item that fits, or nil.
+func firstThat[T any](items []T, fits func(T) bool) *T {
+	if i := slices.IndexFunc(items, fits); i >= 0 {
+		return &items[i]
+	}
+	return nil
+}
+
+// mostCounted is the largest number that a step may count to.
+const mostCounted = 1_000_000
 
 func ambiguous(kind, name string, ids []string) error {
 	return step.WithHint(fmt.Errorf("the name %q fits %s: %s", name, count(len(ids), kind), listed(ids)), "say which by its id")

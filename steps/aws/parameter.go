@@ -1,0 +1,75 @@
+package aws
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/aws/aws-sdk-go-v2/aws"
+	"github.com/aws/aws-sdk-go-v2/service/ssm"
+	"github.com/aws/aws-sdk-go-v2/service/ssm/types"
+
+	"github.com/punchlist-dev/punchlist/internal/cloud"
+	"github.com/punchlist-dev/punchlist/internal/secret"
+	"github.com/punchlist-dev/punchlist/internal/step"
+)
+
+type parameterAPI struct {
+	get op[ssm.GetParameterInput, ssm.GetParameterOutput, ssm.Options]
+}
+
+func newParameterAPI(cfg aws.Config) parameterAPI {
+	return parameterAPI{ssm.NewFromConfig(cfg).GetParameter}
+}
+
+func parameterSteps() []step.Def {
+	parameters := kind[types.Parameter]{
+		noun: "parameter", example: "/shop/log-level", scope: step.Region, findIAM: []string{"ssm:GetParameter"},
+		find:     func(c *step.Context, name string) (*types.Parameter, error) { return readParameter(c, name, false) },
+		id:       func(p types.Parameter) string { return aws.ToString(p.Name) + aws.ToString(p.Selector) },
+		settings: func(p types.Parameter) map[string]string { return map[string]string{"type": string(p.Type)} },
+	}
+	return append([]step.Def{parameters.exists()}, parameters.defs(property[types.Parameter]{
+		words: "be encrypted", help: "The parameter is a SecureString; nothing is decrypted.",
+		test: flag(func(p types.Parameter) bool { return p.Type == types.ParameterTypeSecureString }, "is a SecureString", "is plain text"),
+	}, property[types.Parameter]{
+		words: "{comparison}", example: `be one of "info", "warn"`, help: "Compares the parameter's value; that of a SecureString is never shown.",
+		test: parameterCompares,
+	})...)
+}
+
+func readParameter(c *step.Context, name string, decrypt bool) (*types.Parameter, error) {
+	return cloud.Read(c, c.AWS, fmt.Sprint("parameter ", decrypt, " ", name), func(ctx context.Context, cfg aws.Config) (*types.Parameter, error) {
+		out, err := newParameterAPI(cfg).get(ctx, &ssm.GetParameterInput{Name: &name, WithDecryption: &decrypt})
+		if cloud.HasCode(err, "ParameterNotFound", "ParameterVersionNotFound") {
+			return nil, nil
+		}
+		if err != nil {
+			return nil, err
+		}
+		return out.Parameter, nil
+	})
+}
+
+func parameterCompares(a *step.Args) test[types.Parameter] {
+	name, want := a.Name("name"), a.Comparison()
+	return func(c *step.Context, p types.Parameter) (step.Finding, error) {
+		if p.Type == types.ParameterTypeSecureString {
+			decrypted, err := readParameter(c, name, true)
+			if decrypted == nil {
+				return step.Absent("was deleted while it was being read"), err
+			}
+			p = *decrypted
+		} else if !secret.Named(aws.ToString(p.Name)) {
+			return compareValue(want, "value", aws.ToString(p.Value)), nil
+		}
+		value := aws.ToString(p.Value)
+		// The step's own text may hold the value too. Masking a short one, such as "true", would garble every report.
+		const distinctive = 6
+		if len(value) >= distinctive {
+			c.Secrets.Add(value)
+		}
+		f := want.Judge(value)
+		f.Observed = fmt.Sprintf("is at version %d, whose value is not shown", p.Version)
+		return f.Track("", "version", fmt.Sprint(p.Version)), nil
+	}
+}
