@@ -10,8 +10,8 @@ import (
 	"github.com/punchlist-dev/punchlist/reports"
 )
 
-// Baseline reads the results to compare with; there being none yet is no error. When they are the very file that
-// a run into outDir replaces, it sets them aside, and so still finds them after that run has died early.
+// Baseline reads as much of earlier results as Compare needs; there being none yet is no error. When they are the very
+// file that a run into outDir replaces, it sets them aside, and so still finds them after that run has died early.
 func Baseline(path, outDir string) (*reports.Results, error) {
 	if info, err := os.Stat(path); err == nil && info.IsDir() {
 		path = filepath.Join(path, reports.ResultsFile)
@@ -26,6 +26,13 @@ func Baseline(path, outDir string) (*reports.Results, error) {
 	}
 	if err != nil {
 		return nil, fmt.Errorf("the baseline: %w", err)
+	}
+	if old != nil {
+		// It stays in memory for the whole run.
+		lean := old.Cases[:0]
+		for _, c := range old.Cases {
+			lean = appendLean(lean, c)
+		}
 	}
 	return old, nil
 }

@@ -160,7 +160,7 @@ func (c *comparison) verdicts(old, now *reports.Case) {
 		kept.Verdict, kept.Since = was, c.old.since(old)
 	}
 	if filled || kept.Verdict != is {
-		c.carried.Cases = append(c.carried.Cases, kept)
+		c.carried.Cases = appendLean(c.carried.Cases, kept)
 	}
 }
 

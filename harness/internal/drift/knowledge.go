@@ -105,15 +105,30 @@ func (k *knowledge) standIns(other *knowledge) map[string]int {
 
 // keep adds a case to a memory, with only what a later comparison needs.
 func (k *knowledge) keep(m *reports.Memory, c *reports.Case) {
-	kept := reports.Case{ID: c.ID, Name: c.Name, Target: c.Target, Verdict: standing(c), Since: k.since(c)}
-	for _, s := range c.Steps {
-		kept.Steps = append(kept.Steps, essence(s))
+	kept := reports.Case{ID: c.ID, Name: c.Name, Target: c.Target, Verdict: standing(c), Since: k.since(c), Steps: c.Steps}
+	if kept.Verdict == unknown {
+		kept.Verdict = c.Verdict
 	}
-	m.Cases = append(m.Cases, kept)
+	m.Cases = appendLean(m.Cases, kept)
 }
 
-func essence(s reports.Step) reports.Step {
-	return reports.Step{Text: s.Text, Verdict: s.Verdict, Offenders: s.Offenders, Values: s.Values}
+// appendLean adds a case with only the essence of its steps. Most hosts of a fleet show the
+// same, so it shares them with the case before where it can.
+func appendLean(cases []reports.Case, c reports.Case) []reports.Case {
+	if n := len(cases); n > 0 && slices.EqualFunc(cases[n-1].Steps, c.Steps, sameEssence) {
+		c.Steps = cases[n-1].Steps
+		return append(cases, c)
+	}
+	steps := make([]reports.Step, len(c.Steps))
+	for i, s := range c.Steps {
+		steps[i] = reports.Step{Text: s.Text, Verdict: s.Verdict, Offenders: s.Offenders, Values: s.Values}
+	}
+	c.Steps = steps
+	return append(cases, c)
+}
+
+func sameEssence(a, b reports.Step) bool {
+	return a.Text == b.Text && a.Verdict == b.Verdict && slices.Equal(a.Offenders, b.Offenders) && slices.Equal(a.Values, b.Values)
 }
 
 func (k *knowledge) since(c *reports.Case) time.Time {

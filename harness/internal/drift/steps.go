@@ -34,7 +34,7 @@ func fill(old, now *reports.Case) (steps []reports.Step, filled bool) {
 		if (unread(s) || tonight == old) && was != nil && !unread(*was) {
 			s, filled = *was, true
 		}
-		steps = append(steps, essence(s))
+		steps = append(steps, s)
 	}
 	return steps, filled
 }
