@@ -114,9 +114,9 @@ func fits(pattern string, names ...string) bool {
 	if pattern == "" {
 		return true
 	}
-	parts := strings.Split(norm.NFC.String(pattern), "*")
+	parts := strings.Split(norm.NFKC.String(pattern), "*")
 	return slices.ContainsFunc(names, func(name string) bool {
-		rest, ok := strings.CutPrefix(norm.NFC.String(name), parts[0])
+		rest, ok := strings.CutPrefix(norm.NFKC.String(name), parts[0])
 		if len(parts) == 1 {
 			return ok && rest == ""
 		}
