@@ -25,7 +25,8 @@ type Results struct {
 	Started     time.Time     `json:"started"`
 	Duration    time.Duration `json:"duration_ns"`
 	Interrupted bool          `json:"interrupted,omitempty"`
-	Partial     bool          `json:"partial,omitempty"` // only some of the suite was picked, so what is missing has not gone
+	Partial     bool          `json:"partial,omitempty"`      // only some scenarios were picked, so the others have not gone
+	SomeTargets bool          `json:"some_targets,omitempty"` // the same for targets
 	Shard       *Shard        `json:"shard,omitempty"`
 	Notices     []string      `json:"notices,omitempty"`
 	Waivers     []WaiverUse   `json:"waivers,omitempty"`

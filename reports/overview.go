@@ -88,7 +88,7 @@ func (r *Results) driftTitle() string {
 // notices are the run's own, and those about waivers that need a look.
 func (r *Results) notices() []string {
 	notices := slices.Clone(r.Notices)
-	whole := r.Shard == nil && !r.Partial && !r.Interrupted
+	whole := r.Shard == nil && !r.Partial && !r.SomeTargets && !r.Interrupted
 	for _, w := range r.Waivers {
 		switch {
 		case w.Expired:

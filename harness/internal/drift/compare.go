@@ -180,7 +180,7 @@ func (c *comparison) missing() {
 		target := c.old.targets[old.Target]
 		absent, group := !c.now.has(old.Target), poolKey{target.Pool, old.ID}
 		switch {
-		case absent && c.pools.awaited[group]:
+		case absent && (c.pools.awaited[group] || c.now.someTargets && !c.shard):
 			c.carry(old)
 		case absent && (c.shard || c.pools.ran[group]):
 			// It is another shard's, or was replaced.

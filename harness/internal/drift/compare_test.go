@@ -90,6 +90,11 @@ func TestCompare(t *testing.T) {
 		},
 		"the rest of the suite is not new after a part":  {quiet("s a passed").with(partial), quiet("s a passed", "u a passed", "u b passed")},
 		"a job that always picks by tag sees hosts move": {quiet("s a passed").with(partial), quiet("s b passed").with(partial).says("added: target b", "removed: target a")},
+		"some of the targets": {
+			quiet("s a passed", "s i-1@web passed,x=1", "s i-2@web passed,x=2"),
+			quiet("s i-1@web passed,x=1").with(func(r *reports.Results) { r.SomeTargets = true }),
+			quiet("s a passed", "s i-1@web passed,x=1", "s i-2@web passed,x=2"),
+		},
 		"an interrupted run": {
 			quiet("s a passed", "s b passed,x=1"), quiet("s a passed").with(interrupted), quiet().with(interrupted),
 			quiet("s a passed", "s b passed,x=2").says("changed: x is on b: 1 -> 2"),

@@ -35,8 +35,8 @@ func observed(r *reports.Results) *knowledge {
 		targets: map[string]reports.Target{}, pools: map[string]bool{},
 	}
 	k.learn(r.Targets, r.Cases)
-	// A run that a failed stage cut short may never have found its targets, or reached its scenarios.
-	if r.Interrupted || len(k.cases) == 0 && r.Shard == nil ||
+	// With some targets left out or never found, their scenarios may be missing too.
+	if r.Interrupted || r.SomeTargets || len(k.cases) == 0 && r.Shard == nil ||
 		slices.ContainsFunc(r.Cases, func(c reports.Case) bool { return c.Stage && c.Verdict == reports.Error }) {
 		k.someScenarios, k.someTargets = true, true
 	}

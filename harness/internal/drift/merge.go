@@ -27,6 +27,7 @@ func Merge(shards []*reports.Results) (*reports.Results, error) {
 		ended = slices.MaxFunc([]time.Time{ended, s.Started.Add(s.Duration)}, time.Time.Compare)
 		lastStarted = slices.MaxFunc([]time.Time{lastStarted, s.Started}, time.Time.Compare)
 		r.Interrupted, r.Partial = r.Interrupted || s.Interrupted, r.Partial || s.Partial
+		r.SomeTargets = r.SomeTargets || s.SomeTargets
 		r.Targets, r.Cases = append(r.Targets, s.Targets...), append(r.Cases, s.Cases...)
 		for _, notice := range s.Notices {
 			if !slices.Contains(r.Notices, notice) {

@@ -36,6 +36,7 @@ func anyRun(t *rapid.T) *reports.Results {
 	}
 	r := run(lines...)
 	r.Partial = rapid.IntRange(0, 4).Draw(t, "partial") == 4
+	r.SomeTargets = rapid.IntRange(0, 6).Draw(t, "some targets") == 6
 	return r
 }
 
