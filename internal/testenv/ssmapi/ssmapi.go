@@ -46,6 +46,7 @@ type Server struct {
 	URL string // for AWS_ENDPOINT_URL or AWS_ENDPOINT_URL_SSM
 
 	options Options
+	home    string // for scripts on this machine, which must stay out of the user's own
 	running sync.WaitGroup
 
 	mu       sync.Mutex
@@ -56,7 +57,7 @@ type Server struct {
 // Start serves until the test ends, and then kills the scripts that still run.
 func Start(t testing.TB, options Options) *Server {
 	t.Helper()
-	s := &Server{options: options, commands: map[string]*command{}}
+	s := &Server{options: options, home: t.TempDir(), commands: map[string]*command{}}
 	web := httptest.NewServer(http.HandlerFunc(s.serve))
 	s.URL = web.URL
 	t.Cleanup(func() {
@@ -178,8 +179,12 @@ func (s *Server) send(in request) ([]byte, *fault) {
 	id, c := rand.Text(), &command{instance: in.InstanceIDs[0], cancel: cancel, result: result{Status: inProgress, ResponseCode: -1}}
 	s.commands[id] = c
 	n := len(s.commands)
+	env := s.options.Env
+	if len(prefix) == 0 {
+		env = append([]string{"HOME=" + s.home}, env...)
+	}
 	s.running.Go(func() {
-		ended := run(ctx, prefix, s.options.Env, script)
+		ended := run(ctx, prefix, env, script)
 		if s.options.Mangle != nil {
 			ended.StandardOutputContent = s.options.Mangle(n, ended.StandardOutputContent)
 		}

@@ -4,11 +4,15 @@ import (
 	"context"
 	"errors"
 	"io"
+	"net"
 	"strings"
 	"testing"
 	"time"
 
+	"golang.org/x/crypto/ssh"
+
 	"github.com/punchlist-dev/punchlist/harness/internal/transport"
+	"github.com/punchlist-dev/punchlist/internal/sshserver"
 	"github.com/punchlist-dev/punchlist/internal/testenv/relay"
 	"github.com/punchlist-dev/punchlist/internal/testenv/sshd"
 )
@@ -41,19 +45,30 @@ func TestCommandsFollowOneAnotherUnderMaxSessions1(t *testing.T) {
 	expect(t, err, "")
 }
 
+// The server echoes input but answers no request, so a Start that waited for the reply to exec would hang.
 func TestStartDoesNotWaitForTheHost(t *testing.T) {
 	t.Parallel()
-	s := sshd.Start(t, sshd.Options{})
-	r := relay.Start(t, s.Addr(), relay.Options{Delay: 50 * time.Millisecond})
-	c := connect(t, newDialer(t, Options{KnownHosts: s.KnownHosts}), at(endpoint(s), r.Addr()))
-	expect(t, c.Ping(t.Context()), "")
-	before := r.RoundTrips()
-	p, err := c.Start(t.Context(), "cat")
+	key, err := sshserver.NewKey()
 	expect(t, err, "")
-	if got := r.RoundTrips() - before; got != 1 {
-		t.Errorf("Start took %d round trips", got)
+	config := &ssh.ServerConfig{NoClientAuth: true}
+	config.AddHostKey(key.Signer)
+	server := listen(t, func(raw net.Conn) {
+		_, channels, _, err := ssh.NewServerConn(raw, config)
+		if err != nil {
+			return
+		}
+		for opening := range channels {
+			if session, _, err := opening.Accept(); err == nil {
+				_, _ = io.Copy(session, session)
+				_ = session.Close()
+			}
+		}
+	})
+	c := connect(t, newDialer(t, Options{}), at(transport.Endpoint{HostKeys: []string{key.Public}}, server.Addr().String()))
+	got, err := run(t.Context(), c, "cat", "input")
+	if expect(t, err, "without an exit status"); got.stdout != "input" {
+		t.Errorf("got %+v", got)
 	}
-	_ = p.Close()
 }
 
 // running starts a command that waits for input, behind a relay.
