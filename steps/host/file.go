@@ -17,7 +17,7 @@ func fileSteps() []step.Def {
 		Example: `Then the file "/etc/nginx/nginx.conf" should exist`,
 		Check:   func(a *step.Args) step.Judge { return fileExists(needFile(a, pathArg(a)), nounOf(a)) },
 	}, {
-		Phrase:  `these files|directories|paths should exist: {table}`,
+		Phrase:  `these files|directories|paths should exist {table}`,
 		Help:    `One path in each row. With "should not", none of them may exist.`,
 		Example: "Then these files should exist:\n  | /etc/passwd |\n  | /etc/group  |",
 		Check: func(a *step.Args) step.Judge {

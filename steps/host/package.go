@@ -15,7 +15,7 @@ func packageSteps() []step.Def {
 		Example: `Then the package "nginx" should be installed at version ">= 1.22, < 2"`,
 		Check:   func(a *step.Args) step.Judge { return packageInstalled(a, a.Text("name"), a.Name("version")) },
 	}, {
-		Phrase:  `these packages should be installed: {table}`,
+		Phrase:  `these packages should be installed {table}`,
 		Help:    `A name in each row, and perhaps a version. With "should not", none of them may be.`,
 		Example: "Then these packages should be installed:\n  | package | version |\n  | nginx   | >= 1.22 |\n  | openssl |         |",
 		Check: func(a *step.Args) step.Judge {

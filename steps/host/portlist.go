@@ -13,7 +13,7 @@ import (
 
 func portListSteps() []step.Def {
 	return []step.Def{{
-		Phrase:  `only|exactly these ports should be listening: {table}`,
+		Phrase:  `only|exactly these ports should be listening {table}`,
 		Help:    `No other TCP or UDP port is, loopback aside. With "exactly", each listed one must be too. Rows are like 22, 53/udp or 60000-61000/udp.`,
 		Example: "Then only these ports should be listening:\n  | 22     |\n  | 443    |\n  | 68/udp |",
 		Check: func(a *step.Args) step.Judge {

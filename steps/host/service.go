@@ -37,7 +37,7 @@ func serviceSteps() []step.Def {
 			return step.Finding{Holds: s.masked, Neither: !s.exists, Observed: s.enablement}, nil
 		}),
 	}, {
-		Phrase:  `these services should be running|enabled: {table}`,
+		Phrase:  `these services should be running|enabled {table}`,
 		Help:    `One name in each row. With "should not", none of them may be.`,
 		Example: "Then these services should be running:\n  | nginx |\n  | ssh   |",
 		Check: func(a *step.Args) step.Judge {

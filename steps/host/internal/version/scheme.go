@@ -46,11 +46,19 @@ func (s Scheme) Compare(a, b string) (int, error) {
 	case Deb:
 		return compareWith(s, a, b, deb.NewVersion, func(x, y deb.Version) int { return x.Compare(y) })
 	case APK:
-		return compareWith(s, a, b, apk.NewVersion, apk.Version.Compare)
+		return compareWith(s, a, b, parseAPK, apk.Version.Compare)
 	case RPM:
 		return rpm.NewVersion(a).Compare(rpm.NewVersion(b)), nil
 	}
 	return compareWith(s, a, b, s.parseLibrary, library.compare)
+}
+
+// parseAPK supplies a missing release, without which the library puts 1.0 before 1.0_rc1.
+func parseAPK(text string) (apk.Version, error) {
+	if !strings.Contains(text, "-") {
+		text += "-r0"
+	}
+	return apk.NewVersion(text)
 }
 
 func compareWith[V any](s Scheme, a, b string, parse func(string) (V, error), compare func(x, y V) int) (int, error) {
