@@ -82,8 +82,10 @@ func fromAWS(ctx context.Context, cfg aws.Config, group string, g Group, last bo
 		if err := m.become(instance, g); err != nil {
 			return nil, err
 		}
-		m.Pool = cmp.Or(s.pools[m.instance], m.Pool)
-		m.numbered = m.Pool != ""
+		// A number would pass from one machine to another as a pool's members come and go.
+		if m.Pool = cmp.Or(s.pools[m.instance], m.Pool); m.Pool != "" {
+			m.Name += "-" + m.instance
+		}
 		members = append(members, m)
 	}
 	for _, address := range slices.Sorted(slices.Values(s.addresses)) {

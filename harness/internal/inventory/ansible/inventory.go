@@ -78,7 +78,7 @@ func Read(path string) (*Inventory, error) {
 // Groups returns the groups' names, sorted.
 func (inv *Inventory) Groups() []string { return slices.Sorted(maps.Keys(inv.groups)) }
 
-// Hosts returns the hosts of a group and of its children, in the file's order.
+// Hosts returns the hosts of a group and of its children, sorted by name.
 func (inv *Inventory) Hosts(name string) ([]Host, error) {
 	wanted, known := inv.groups[name]
 	if !known {
@@ -140,6 +140,7 @@ func (inv *Inventory) addHosts(g *group, pattern string, values vars.Table) erro
 
 // link gives each host all the groups that it is in, in the order in which their variables apply.
 func (inv *Inventory) link() error {
+	slices.Sort(inv.order)
 	for _, name := range inv.order {
 		if h := inv.hosts[name]; len(h.groups) == 0 {
 			h.groups = []*group{inv.group(ungrouped)}

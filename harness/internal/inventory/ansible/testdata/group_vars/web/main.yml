@@ -1,0 +1,2 @@
+motd: from a file
+log: /var/log/{{ tier }}

@@ -1,0 +1,157 @@
+package provision
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"sync/atomic"
+	"testing"
+
+	"github.com/punchlist-dev/punchlist/harness/internal/provision/stack"
+	"github.com/punchlist-dev/punchlist/internal/cloud"
+	"github.com/punchlist-dev/punchlist/internal/testenv/awsapi"
+	"github.com/punchlist-dev/punchlist/internal/testenv/moto"
+)
+
+const (
+	template = `
+Parameters:
+  Zones: {Type: String, Default: none}
+  Login: {Type: String, Default: none, NoEcho: true}
+Resources:
+  Queue: {Type: "AWS::SQS::Queue"}
+Outputs:
+  Zones: {Value: !Ref Zones}`
+	plainStack = `[{cloudformation: {stack: app, template: app.yaml}}]`
+)
+
+func (p *project) logIn() *awsapi.Server {
+	api := moto.Account(p.T)
+	p.Setenv("AWS_ENDPOINT_URL", api.URL)
+	p.write("app.yaml", template)
+	var err error
+	p.AWS, err = cloud.Open(cloud.Settings{}, cloud.Options{})
+	p.check(err)
+	return api
+}
+
+func (p *project) stands(api *awsapi.Server, name string) bool {
+	_, err := stack.New(api.Config()).Describe(p.Context(), name)
+	if !errors.Is(err, stack.ErrMissing) {
+		p.check(err)
+	}
+	return err == nil
+}
+
+func TestAStackIsDeletedOnlyByItsOwnRunInItsOwnAccount(t *testing.T) {
+	p := newProject(t)
+	api := p.logIn()
+	const stages = `[{cloudformation: {stack: "app-${var.build}", template: app.yaml, parameters: {Zones: [a, "${var.zone}"], Login: opensesame}}}]`
+	p.up(stages, "passed", "build=7", "zone=b").Keep()
+	if got := p.Store.Output["Zones"].Text; got != "a,b" || !p.Store.Secrets.In("opensesame") {
+		t.Errorf("the output is %q", got)
+	}
+	p.down(p.up(stages, "passed", "build=7", "zone=c"), "")
+	if p.saidSo(`left standing: the stack "app-7" was there before`); p.Store.Output["Zones"].Text != "a,c" {
+		t.Error("the stack that stood was not updated")
+	}
+
+	right := p.AWS
+	p.logIn()
+	p.destroy("error")
+	if p.saidSo("is in the account " + api.AccountID); !p.stands(api, "app-7") {
+		t.Fatal("the stack is gone too soon")
+	}
+	p.AWS = right
+	p.destroy("passed")
+	if p.nothingRecorded(); p.stands(api, "app-7") {
+		t.Error("the stack is still there")
+	}
+}
+
+func TestACreationWhoseAnswerIsLost(t *testing.T) {
+	for _, ours := range []bool{true, false} {
+		p := newProject(t)
+		api := p.logIn()
+		var raced atomic.Bool
+		api.Answer("cloudformation:CreateStack", func(c awsapi.Call) awsapi.Reply {
+			if raced.Swap(true) {
+				return awsapi.Pass
+			}
+			tags := map[string]string{runTag: "another run"}
+			if ours {
+				tags[runTag] = c.Args["Tags.member.1.Value"]
+			}
+			if _, err := stack.New(api.Config()).Create(t.Context(), stack.Request{Name: "app", Body: template, Tags: tags, Token: "t"}); err != nil {
+				t.Error(err)
+			}
+			return awsapi.Fail(400, "AlreadyExistsException", "Stack [app] already exists")
+		})
+		p.down(p.up(plainStack, "error"), "passed")
+		if p.nothingRecorded(); p.stands(api, "app") == ours {
+			t.Errorf("with a stack that is ours: %t\n%s", ours, &p.said)
+		}
+	}
+}
+
+// moto's stacks never fail, so these answers are written after CloudFormation's own.
+func TestAFailedStackReportsItsFirstFailingEvent(t *testing.T) {
+	p := newProject(t)
+	api := p.logIn()
+	status := "ROLLBACK_COMPLETE"
+	api.Always("cloudformation:CreateStack", awsapi.OK("<StackId>outer</StackId>"))
+	api.Answer("cloudformation:DeleteStack", func(awsapi.Call) awsapi.Reply { status = "DELETE_FAILED"; return awsapi.OK("") })
+	api.Answer("cloudformation:DescribeStacks", func(c awsapi.Call) awsapi.Reply {
+		if c.Args["StackName"] != "outer" {
+			return awsapi.Pass
+		}
+		return awsapi.OK("<Stacks><member><StackId>outer</StackId><StackStatus>" + status + "</StackStatus></member></Stacks>")
+	})
+	const nested = " AWS::CloudFormation::Stack "
+	api.Answer("cloudformation:DescribeStackEvents", func(c awsapi.Call) awsapi.Reply {
+		switch {
+		case status == "DELETE_FAILED":
+			return events("", "outer"+nested+"DELETE_FAILED summary", "Logs AWS::S3::Bucket DELETE_FAILED not-empty",
+				"outer"+nested+"DELETE_IN_PROGRESS user", "inner"+nested+"CREATE_FAILED stale")
+		case c.Args["StackName"] == "inner":
+			return events("", "inner"+nested+"DELETE_IN_PROGRESS parent", "inner"+nested+"CREATE_FAILED summary",
+				"Web AWS::EC2::Instance CREATE_FAILED no-such-image", "inner"+nested+"CREATE_IN_PROGRESS parent")
+		case c.Args["NextToken"] == "":
+			return events("older", "outer"+nested+"ROLLBACK_IN_PROGRESS summary", "Queue AWS::SQS::Queue CREATE_FAILED cancelled")
+		}
+		return events("", "inner"+nested+"CREATE_FAILED embedded", "outer"+nested+"CREATE_IN_PROGRESS user")
+	})
+	p.down(p.up(plainStack, "error"), "error")
+	p.saidSo("the stack is ROLLBACK_COMPLETE\ninner (AWS::CloudFormation::Stack) CREATE_FAILED: embedded\nWeb (AWS::EC2::Instance) CREATE_FAILED: no-such-image",
+		"the stack is DELETE_FAILED\nLogs (AWS::S3::Bucket) DELETE_FAILED: not-empty Hint")
+	if p.records() == "" {
+		t.Error("the stack that could not be deleted is forgotten")
+	}
+}
+
+// events answers with events given as "ID TYPE STATUS REASON", the newest first.
+func events(next string, lines ...string) awsapi.Reply {
+	body := ""
+	for _, line := range lines {
+		words := strings.Fields(line)
+		body += fmt.Sprintf("<member><LogicalResourceId>%s</LogicalResourceId><PhysicalResourceId>%[1]s</PhysicalResourceId><ResourceType>%s</ResourceType>"+
+			"<ResourceStatus>%s</ResourceStatus><ResourceStatusReason>%s</ResourceStatusReason></member>", words[0], words[1], words[2], words[3])
+	}
+	return awsapi.OK("<StackEvents>" + body + "</StackEvents><NextToken>" + next + "</NextToken>")
+}
+
+func TestACancelledCreationIsDeleted(t *testing.T) {
+	p := newProject(t)
+	api := p.logIn()
+	api.Answer("cloudformation:DescribeStacks", func(c awsapi.Call) awsapi.Reply {
+		if c.Args["StackName"] == "app" || slices.Contains(api.Actions(), "cloudformation:DeleteStack") {
+			return awsapi.Pass
+		}
+		p.write("started", "")
+		return awsapi.OK("<Stacks><member><StackId>" + c.Args["StackName"] + "</StackId><StackStatus>CREATE_IN_PROGRESS</StackStatus></member></Stacks>")
+	})
+	if p.down(p.upWith(p.until("started"), p.stages(plainStack), "error"), "passed"); p.stands(api, "app") {
+		t.Error("the stack is still there")
+	}
+}
