@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/punchlist-dev/punchlist/harness/internal/provision/tether"
+	"github.com/punchlist-dev/punchlist/harness/internal/shell"
 	"github.com/punchlist-dev/punchlist/harness/internal/vars"
 	"github.com/punchlist-dev/punchlist/internal/phrase"
 	"github.com/punchlist-dev/punchlist/internal/step"
@@ -138,7 +139,7 @@ func (r *Run) prepare(c Command, line string, lookup vars.Lookup) (s script, err
 	if err != nil {
 		return s, err
 	}
-	text, exports, err := placeValues(filled)
+	text, exports, err := shell.PlaceValues(filled)
 	if err != nil {
 		return s, err
 	}
@@ -174,13 +175,4 @@ func (r *Run) execute(ctx context.Context, s script, name string) (vars.Outputs,
 		err = fmt.Errorf("%w\n%s", err, printed)
 	}
 	return outputs, cmp.Or(err, unreadable)
-}
-
-func placeValues(line phrase.Text) (text, exports string, err error) {
-	for _, part := range line {
-		if part.Kind == phrase.Data {
-			return "", "", errors.New("hand variables to a command under `env`")
-		}
-	}
-	return line.String(), "", nil
 }

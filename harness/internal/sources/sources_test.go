@@ -85,8 +85,8 @@ Outputs: {Address: {Value: shop.internal}, Dsn: {Value: "db://opensesame@db"}}`}
 	expect(t, o, "${var.db} ${var.zones.1} ${var.url} ${var.late}", `{"pass":"***","port":5432} b http://shop.internal/ yes`)
 	check(t, o.AWS.Close())
 	recording, err := os.ReadFile("aws.json")
-	if !strings.Contains(string(recording), "/app/prod/db/pass") || strings.Contains(string(recording), "opensesame") {
-		t.Errorf("the recording lacks the parameter, or holds its value: %v\n%s", err, recording)
+	if !strings.Contains(string(recording), "GetParametersByPath") || strings.Contains(string(recording), "opensesame") {
+		t.Errorf("the recording lacks the call, or holds the secret: %v\n%s", err, recording)
 	}
 
 	for _, missing := range []Settings{{SSM: []string{"/app/prod/d"}}, {Outputs: []Output{{Stack: "none"}}}, {Outputs: []Output{{File: "none.json"}}}} {
