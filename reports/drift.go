@@ -150,9 +150,13 @@ func without(set, other string) []string {
 	return rest
 }
 
+// shown gives a single value, and of a SHA-256 only enough to tell two apart.
 func shown(value string) string {
-	if value == "" {
+	switch {
+	case value == "":
 		return "(none)"
+	case len(value) == 64 && strings.Trim(value, "0123456789abcdef") == "":
+		return value[:12] + "…"
 	}
 	return value
 }

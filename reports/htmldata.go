@@ -118,7 +118,7 @@ func newPageHead(r *Results) pageHead {
 		head.Facts = append(head.Facts, "Punchlist "+oneLine(r.Version))
 	}
 	for _, c := range r.changes() {
-		change := pageChange{Kind: c.Kind, What: oneLine(c.what()), Targets: oneLines(c.Targets), Old: visible(c.Old), New: visible(c.New)}
+		change := pageChange{Kind: c.Kind, What: oneLine(c.what()), Targets: oneLines(c.Targets), Old: visible(shown(c.Old)), New: visible(shown(c.New))}
 		if c.Kind != Changed {
 			change.Note = c.detail()
 		} else if strings.Contains(c.Old+c.New, "\n") {

@@ -102,7 +102,7 @@ function changeView(change) {
   if (change.set) {
     values = paged(el("td", "set"), [...members("del", "−", change.old), ...members("ins", "+", change.new)], 20, (node) => node);
   } else if (change.kind === "changed") {
-    values = el("td", "", el("del", "", change.old || "(none)"), " → ", el("ins", "", change.new || "(none)"));
+    values = el("td", "", el("del", "", change.old), " → ", el("ins", "", change.new));
   }
   return el("tr", change.kind, el("td", "", badge(change.kind)), el("td", "", change.what), values, el("td", "", targetList(change.targets)));
 }

@@ -119,7 +119,7 @@ func (c *comparison) came(now *reports.Case, pool string) {
 	switch {
 	case c.old.someTargets, pool != "" && c.shard && knownScenario && !c.old.has(now.Target):
 		// Other shards may hold the rest of the group; the merge will tell.
-	case !c.old.has(now.Target) && !c.old.pools[pool]:
+	case !c.old.has(now.Target) && !c.old.pools[pool] && c.now.proves(now):
 		if knownScenario || !c.old.someScenarios {
 			c.note(now.Target, change{kind: reports.Added})
 		}
@@ -184,7 +184,7 @@ func (c *comparison) missing() {
 			c.carry(old)
 		case absent && (c.shard || c.pools.ran[group]):
 			// It is another shard's, or was replaced.
-		case absent && !c.now.pools[target.Pool] && passedOver[old.Target] && !awaited[old.Target]:
+		case absent && !c.now.pools[target.Pool] && passedOver[old.Target] && !awaited[old.Target] && c.old.proves(old):
 			c.note(old.Target, change{kind: reports.Removed})
 			if c.now.scenarios[old.ID] == 0 && !c.now.someScenarios {
 				c.note(old.Target, aboutScenario(reports.Removed, old))

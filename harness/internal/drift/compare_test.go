@@ -95,6 +95,11 @@ func TestCompare(t *testing.T) {
 			quiet("s i-1@web passed,x=1").with(func(r *reports.Results) { r.SomeTargets = true }),
 			quiet("s a passed", "s i-1@web passed,x=1", "s i-2@web passed,x=2"),
 		},
+		"a new scenario on a night without regions": {
+			quiet("s h passed"),
+			quiet("s h passed", "u aws error").says(`added: scenario "u" on aws`),
+			quiet("s h passed").says(`removed: scenario "u" on aws`),
+		},
 		"an interrupted run": {
 			quiet("s a passed", "s b passed,x=1"), quiet("s a passed").with(interrupted), quiet().with(interrupted),
 			quiet("s a passed", "s b passed,x=2").says("changed: x is on b: 1 -> 2"),

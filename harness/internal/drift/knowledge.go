@@ -82,10 +82,15 @@ func (k *knowledge) has(target string) bool {
 	return ok
 }
 
+// proves says whether a case shows that its target exists.
+func (k *knowledge) proves(c *reports.Case) bool {
+	return standing(c) != unknown || k.targets[c.Target].Kind == reports.HostTarget
+}
+
 // standsIn says whether a case may only stand for targets that could not be found out,
 // as when the regions of an account or the hosts of a group cannot be listed.
 func (k *knowledge) standsIn(c *reports.Case, other *knowledge) bool {
-	if standing(c) != unknown || k.targets[c.Target].Kind == reports.HostTarget || other.scenarios[c.ID] == 0 {
+	if k.proves(c) || other.scenarios[c.ID] == 0 {
 		return false
 	}
 	same := other.byKey[keyOf(c)]
