@@ -10,6 +10,7 @@ import (
 	"github.com/punchlist-dev/punchlist/internal/steptest"
 	"github.com/punchlist-dev/punchlist/internal/testenv"
 	"github.com/punchlist-dev/punchlist/reports"
+	"github.com/punchlist-dev/punchlist/steps/host"
 	"github.com/punchlist-dev/punchlist/steps/target"
 )
 
@@ -19,7 +20,13 @@ var local = &steptest.Env{Args: []string{"--host", "local"}, Vars: map[string]st
 
 func expect(t *testing.T, env *steptest.Env, cases ...steptest.Case) steptest.Outcome {
 	t.Helper()
-	return steptest.Expect(t, step.Seal(step.Open(Steps(), target.Steps())), env, cases...)
+	o := steptest.Expect(t, step.Seal(step.Open(Steps(), target.Steps(), host.Steps())), env, cases...)
+	for i, got := range o.Results.Cases {
+		if cases[i].Want == reports.Passed && got.Verdict != reports.Passed {
+			t.Errorf("%s\nwant every step to pass; got %+v", cases[i].Steps, got.Steps)
+		}
+	}
+	return o
 }
 
 // ran is a scenario's steps: a command that may end as it likes, and what follows it.

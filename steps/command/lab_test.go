@@ -1,8 +1,11 @@
 package command
 
 import (
+	"fmt"
 	"strings"
+	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/punchlist-dev/punchlist/internal/steptest"
 	"github.com/punchlist-dev/punchlist/internal/testenv/lab"
@@ -24,7 +27,11 @@ func whoAmI(given, user string) steptest.Case {
 func unruly(t *testing.T, env *steptest.Env) {
 	t.Helper()
 	env.Args = append(env.Args, "--var", `odd=a  'b" $(id) * !x`)
-	o := expect(t, env,
+	expect(t, env,
+		passes(`Then the file "/etc/passwd" should contain "root:"`),
+		passes(`Then the file "/etc/none" should not exist`),
+		passes(`Then the directory "/tmp" should have mode "1777"`),
+		passes(`Then port 22 should be listening`),
 		clean,
 		passes(ran(`cat`, `the output should be empty`)), clean,
 		passes(ran(`exit 0`, `the exit code should be 0`)), clean,
@@ -38,34 +45,46 @@ func unruly(t *testing.T, env *steptest.Env) {
 		passes(ran(`sleep 2`, `I should only see ""`)),
 		passes(ran(`printf '%s|' ${var.odd} "${var.odd}" '${var.odd}'`, `the output should be "${var.odd}|${var.odd}|${var.odd}|"`)),
 	)
-	for _, c := range o.Results.Cases {
-		if c.Verdict != "passed" {
-			t.Errorf("scenario %s: %+v", c.Name, c.Steps)
-		}
-	}
 }
 
-// limits holds commands that pass --timeout and --max-output. None may be left running.
+// marks tell the processes of one test from those of another in the same lab.
+var marks atomic.Int32
+
+// marked returns a number of seconds to sleep, and holds that nothing with it in its arguments outlives the test.
+func marked(t *testing.T, l *lab.Lab) string {
+	t.Helper()
+	mark := fmt.Sprint(77000 + marks.Add(1))
+	t.Cleanup(func() {
+		for deadline := time.Now().Add(time.Minute); ; time.Sleep(100 * time.Millisecond) {
+			processes := l.Sh(t, "ps -A -o args")
+			if strings.Contains(processes, "ps -A") && !strings.Contains(processes, mark) {
+				return
+			}
+			if time.Now().After(deadline) {
+				t.Fatalf("a process with %s in its arguments still runs:\n%s", mark, processes)
+			}
+		}
+	})
+	return mark
+}
+
+// limits holds commands that pass --timeout and --max-output.
 func limits(t *testing.T, l *lab.Lab, user string, flags ...string) {
 	t.Helper()
-	expect(t, on(l, user, append(flags, "--timeout", "5s", "--max-output", "1000")...),
-		errs(`When I run "trap '' TERM; sleep 601 & sleep 602 | cat"`, "timed out after 5s"), clean,
+	expect(t, on(l, user, append(flags, "--timeout", "6s", "--max-output", "1000", "--var", "mark="+marked(t, l))...),
+		errs(`When I run "trap '' TERM; sleep ${var.mark} & sleep ${var.mark} | cat"`, "timed out after 6s"), clean,
 		passes(ran(`head -c 1000 /dev/zero`, `the exit code should be 0`)),
 		errs(`When I run "head -c 1001 /dev/zero"`, "--max-output"), clean,
-		errs(`When I run "yes endless >&2"`, "limit of 1000 bytes"), clean,
+		errs(`When I run "yes ${var.mark} >&2"`, "limit of 1000 bytes"), clean,
 	)
-	noneLeft(t, l)
 }
 
-func noneLeft(t *testing.T, l *lab.Lab) {
-	t.Helper()
-	left := l.Sh(t, `for try in $(seq 20); do
-		left=$(ps -A -o args | grep -E '^(\{[a-z]*\} )?(sleep 60|yes )') || exit 0
-		sleep 0.5
-	done; echo "$left"`)
-	if left != "" {
-		t.Errorf("still running:\n%s", left)
-	}
+// beside runs a subtest at the same time as others, since these mostly wait.
+func beside(t *testing.T, name string, test func(*testing.T)) {
+	t.Run(name, func(t *testing.T) {
+		t.Parallel()
+		test(t)
+	})
 }
 
 func TestOnDebian(t *testing.T) {
@@ -90,24 +109,24 @@ func TestOnDebian(t *testing.T) {
 		hostname unlisted
 		sudo true 2>&1 | grep -q unlisted`)
 
-	t.Run("bash", func(t *testing.T) { unruly(t, on(l, "admin")) })
-	t.Run("bash under sudo", func(t *testing.T) { unruly(t, on(l, "admin", "--sudo")) })
-	t.Run("tcsh", func(t *testing.T) { unruly(t, on(l, "cshell")) })
+	beside(t, "bash", func(t *testing.T) { unruly(t, on(l, "admin")) })
+	beside(t, "bash under sudo", func(t *testing.T) { unruly(t, on(l, "admin", "--sudo")) })
+	beside(t, "tcsh", func(t *testing.T) { unruly(t, on(l, "cshell")) })
 	t.Run("as ssh would", func(t *testing.T) {
 		expect(t, on(l, "admin"),
 			passes(ran(`[[ $BASH_VERSION ]] && pwd`, `the output should be "/home/admin"`)),
 			passes(ran(`ls /none`, `I should see "nicht gefunden"`)),
+			errs(`Then the file "/root/none" should not exist`, "sudo"),
 			passes(ran(`pgrep -f no-such-daemon`, `the exit code should be 1`)),
 		)
 		expect(t, on(l, "cshell"), passes(ran(`echo $?tcsh`, `the output should be 1`)), whoAmI("Given I use sudo", "root"))
 	})
-	t.Run("limits", func(t *testing.T) { limits(t, l, "admin") })
-	t.Run("limits under sudo", func(t *testing.T) { limits(t, l, "admin", "--sudo") })
-	t.Run("a command's own sudo past the limit", func(t *testing.T) {
-		expect(t, on(l, "admin", "--timeout", "5s"), errs(`When I run "sudo sleep 603"`, "timed out"), clean)
-		noneLeft(t, l)
+	beside(t, "limits", func(t *testing.T) { limits(t, l, "admin") })
+	beside(t, "limits under sudo", func(t *testing.T) { limits(t, l, "admin", "--sudo") })
+	beside(t, "a command's own sudo past the limit", func(t *testing.T) {
+		expect(t, on(l, "admin", "--timeout", "6s"), errs(`When I run "sudo sleep `+marked(t, l)+`"`, "timed out"), clean)
 	})
-	t.Run("the default limit", func(t *testing.T) {
+	beside(t, "the default limit", func(t *testing.T) {
 		expect(t, on(l, "admin", "--timeout", "5m"), errs(`When I run "yes endless"`, "limit of 67108864 bytes"), clean)
 	})
 	t.Run("sudo", func(t *testing.T) {
@@ -138,8 +157,8 @@ func TestOnDebian(t *testing.T) {
 
 func TestOnBusyBox(t *testing.T) {
 	l := lab.StartBusyBox(t)
-	t.Run("ash", func(t *testing.T) { unruly(t, on(l, "guest")) })
-	t.Run("limits", func(t *testing.T) { limits(t, l, "guest") })
+	beside(t, "ash", func(t *testing.T) { unruly(t, on(l, "guest")) })
+	beside(t, "limits", func(t *testing.T) { limits(t, l, "guest") })
 	t.Run("no sudo", func(t *testing.T) {
 		expect(t, on(l, "admin"), errs("Given I use sudo\nWhen I run \"true\"", "sudo is not installed"), clean)
 		expect(t, on(l, "root", "--sudo"), whoAmI("", "root"))

@@ -26,6 +26,7 @@ func serveOpenSSL(t *testing.T, flags ...string) string {
 	pair := tls.Certificate{Certificate: [][]byte{must(x509.CreateCertificate(rand.Reader, template, template, key.Public(), key))}, PrivateKey: key}
 	file := save(t, filepath.Join(t.TempDir(), "server.pem"), pair)
 	server := exec.Command(testenv.Tool(t, "openssl"), append([]string{"s_server", "-accept", "127.0.0.1:0", "-www", "-cert", file}, flags...)...)
+	server.Stderr = t.Output()
 	lines := bufio.NewScanner(must(server.StdoutPipe()))
 	if err := server.Start(); err != nil {
 		t.Fatal(err)
@@ -72,15 +73,15 @@ func TestTLSVersions(t *testing.T) {
 		{fails, at + `"$CLOSED" should not accept TLS "1.1"`, "refused the connection"},
 		{fails, at + `"$PLAIN" should not accept TLS "1.1"`, "does not speak TLS"},
 
-		// Go's own client has no DHE, and could not have found this out.
-		{fails, at + `"$DHE" should not accept TLS "1.1"`, "agreed to TLS 1.1"},
+		// Go's own client has no Camellia, and could not have found this out.
+		{fails, at + `"$CAMELLIA" should not accept TLS "1.1"`, "agreed to TLS 1.1"},
 		// OpenSSL 3 allows the version here, but not the signatures that it needs.
 		{passes, at + `"$LEVEL2" should not accept TLS "1.1"`, ""},
 		{passes, at + `"$LEVEL2" should accept TLS "1.2"`, ""},
 		{passes, at + `"$LEVEL2" should accept TLS "1.3"`, ""},
 	}.run(t, here, siteNames(startSite(t),
 		"$OLD", limited(tls.VersionTLS10, tls.VersionTLS11), "$NEW", limited(tls.VersionTLS13, 0), "$CURT", curt,
-		"$DHE", serveOpenSSL(t, "-min_protocol", "TLSv1", "-cipher", "DHE-RSA-AES128-SHA:@SECLEVEL=0"),
+		"$CAMELLIA", serveOpenSSL(t, "-min_protocol", "TLSv1", "-cipher", "CAMELLIA128-SHA:@SECLEVEL=0"),
 		"$LEVEL2", serveOpenSSL(t, "-min_protocol", "TLSv1", "-cipher", "ECDHE:@SECLEVEL=2", "-groups", "P-384"))...)
 }
 

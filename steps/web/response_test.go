@@ -22,6 +22,7 @@ func TestResponse(t *testing.T) {
 		{fails, after("/account", `body should contain "log in"`), "302 Found"},
 
 		{passes, after("/", `header "Vary" should be "Accept, Origin"`), ""},
+		{passes, after("/big", `header "Transfer-Encoding" should be "chunked"`), ""},
 		{passes, after("/", `header "X-Powered-By" should not exist`), ""},
 		{fails, after("/", `header "X-Powered-By" should not contain "PHP"`), "no such header"},
 

@@ -60,11 +60,14 @@ func (r *request) send(c *step.Context, withBody bool) (*response, step.Finding,
 	start := time.Now()
 	incoming, err := client.Do(outgoing)
 	if err != nil {
-		f, err := r.failure(c, err)
+		f, err := r.failure(c, cmp.Or(ctx.Err(), err)) // at the time limit, our own Close must not pass for the peer's
 		return nil, f, err
 	}
 	defer incoming.Body.Close()
 	got := &response{status: incoming.StatusCode, header: incoming.Header, url: incoming.Request.URL, moved: incoming.Request.Response != nil}
+	for _, coding := range incoming.TransferEncoding {
+		got.header.Add("Transfer-Encoding", coding) // Go takes it out
+	}
 	for name, values := range got.header {
 		for _, value := range values {
 			hide(c.Secrets.Add, secretsInHeader(name, value))
