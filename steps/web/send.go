@@ -64,6 +64,9 @@ func (r *request) send(c *step.Context, withBody bool) (*response, step.Finding,
 		return nil, f, err
 	}
 	defer incoming.Body.Close()
+	if err := r.proxyFault(incoming); err != nil {
+		return nil, step.Finding{}, err
+	}
 	got := &response{status: incoming.StatusCode, header: incoming.Header, url: incoming.Request.URL, moved: incoming.Request.Response != nil}
 	for _, coding := range incoming.TransferEncoding {
 		got.header.Add("Transfer-Encoding", coding) // Go takes it out
@@ -137,12 +140,9 @@ func (r *request) client(ctx context.Context, c *step.Context) (*http.Client, er
 			}
 			return conn, err
 		},
-		TLSClientConfig: config, ForceAttemptHTTP2: true,
+		Proxy: r.proxy, TLSClientConfig: config, ForceAttemptHTTP2: true,
 		DisableKeepAlives:  true, // on a connection that it reuses, Go may send a request twice
 		DisableCompression: true, // it would hide the Content-Encoding and Content-Length headers
-	}
-	if !r.from.host && r.host == "" {
-		transport.Proxy = http.ProxyFromEnvironment
 	}
 	jar, err := cookiejar.New(nil)
 	return &http.Client{Transport: transport, Jar: jar, CheckRedirect: r.checkRedirect}, err
@@ -209,7 +209,7 @@ func (r *request) failure(c *step.Context, err error) (step.Finding, error) {
 	untrusted, _ := errors.AsType[*tls.CertificateVerificationError](err)
 	switch {
 	case operation != nil && operation.Op == "proxyconnect":
-		return step.Finding{}, step.WithHint(err, "check HTTPS_PROXY and HTTP_PROXY, or list the host in NO_PROXY")
+		return step.Finding{}, step.WithHint(err, proxyHint)
 	case errors.Is(err, errRedirectLoop):
 		return fault(err.Error(), "look for a loop, as between a proxy that ends TLS and an application that insists on it"), nil
 	case untrusted != nil:

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"net"
+	"net/http/httptest"
 	"os"
 	"path/filepath"
 	"strings"
@@ -23,9 +24,11 @@ var (
 func TestMain(m *testing.M) {
 	defer testenv.Isolate()()
 	public, private = newAuthority("Public"), newAuthority("Private")
+	proxy := httptest.NewServer(site()) // it answers itself, for names outside .test
+	defer proxy.Close()
 	for name, value := range map[string]string{
 		"SSL_CERT_FILE": public.file, "SSL_CERT_DIR": filepath.Join(os.Getenv("HOME"), "none"),
-		"HTTP_PROXY": "", "http_proxy": "", "HTTPS_PROXY": "", "https_proxy": "",
+		"HTTP_PROXY": proxy.URL, "HTTPS_PROXY": "http://" + closed, "NO_PROXY": ".test",
 	} {
 		_ = os.Setenv(name, value)
 	}
