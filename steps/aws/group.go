@@ -41,7 +41,7 @@ func groupSteps() []step.Def {
 		},
 		hasRules,
 	), defaults.defs(hasRules), []step.Def{{
-		Phrase:  "only these ports should be open to the internet: {table}",
+		Phrase:  "only these ports should be open to the internet {table}",
 		Help:    "No security group lets the internet reach any other TCP or UDP port. The listed ones need not be open.",
 		Example: "Then only these ports should be open to the internet:\n  | 80, 443   |\n  | 51820/udp |",
 		Scope:   step.Region, IAM: append(groups.listIAM, prefixLists),

@@ -84,7 +84,7 @@ func contextTable(a *step.Args) []types.ContextEntry {
 	var entries []types.ContextEntry
 	for i, row := range a.Table() {
 		if len(row) < 2 || len(row) > 3 {
-			a.Reject("the table has %d columns, but takes a key, its value and perhaps its type", len(row))
+			a.Reject("the table has %s, but takes a key, its value and perhaps its type", count(len(row), "column"))
 			return nil
 		}
 		if i == 0 && strings.EqualFold(row[0], "key") {

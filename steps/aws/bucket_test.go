@@ -1,0 +1,96 @@
+package aws
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/aws/aws-sdk-go-v2/aws"
+	"github.com/aws/aws-sdk-go-v2/service/s3"
+	"github.com/aws/aws-sdk-go-v2/service/s3/types"
+	"github.com/aws/aws-sdk-go-v2/service/s3control"
+	controltypes "github.com/aws/aws-sdk-go-v2/service/s3control/types"
+
+	"github.com/punchlist-dev/punchlist/internal/steptest"
+	"github.com/punchlist-dev/punchlist/internal/testenv/awsapi"
+)
+
+func TestBucketVerdicts(t *testing.T) {
+	s := emptySite(t)
+	open, partly, abroad := s.bucket, "partly-"+s.bucket, "abroad-"+s.bucket
+	s.addBucket(open, false)
+	s.encryptBucket(open, types.ServerSideEncryptionAes256)
+	s.addBucket(partly, true)
+	s.blockBucket(partly, false)
+	must(s.s3.PutBucketVersioning(s.ctx, &s3.PutBucketVersioningInput{Bucket: &partly, VersioningConfiguration: &types.VersioningConfiguration{Status: "Suspended"}}))
+	must(s.s3.CreateBucket(s.ctx, &s3.CreateBucketInput{Bucket: &abroad, CreateBucketConfiguration: &types.CreateBucketConfiguration{LocationConstraint: "eu-west-1"}}))
+	bucket := func(name string) string { return `the bucket "` + name + `" should ` }
+	s.ClearCalls()
+	steptest.Expect(t, Steps(), s.env,
+		secureFail(bucket(open)+"be encrypted with KMS", "SSE-S3"),
+		secureFail(bucket(open)+"not be public", "its ACL (READ for AllUsers), its policy"),
+		secureFail(bucket(partly)+"block public access", "has RestrictPublicBuckets off"),
+		secureFail(bucket(partly)+"be versioned", "suspended"),
+		secureFail(bucket(partly)+`have the object "releases/app"`, "but has releases/app 1.zip"),
+		secureError(bucket(partly)+"not be public", "GetBucketPolicyStatus"), // moto does not know the call
+		securePass(bucket("arn:aws:s3:::"+abroad)+"not be public", ""),
+		secureFail(bucket("missing")+"not be public", "there is no bucket"),
+	)
+	for _, c := range s.Calls() {
+		if strings.Contains(c.Args["path"], abroad) && c.Action != "s3:GetBucketLocation" && c.Region != "eu-west-1" {
+			t.Errorf("not asked in the bucket's region: %v", c)
+		}
+	}
+
+	blockAccount := func(rest bool) {
+		must(s3control.NewFromConfig(s.Config()).PutPublicAccessBlock(s.ctx, &s3control.PutPublicAccessBlockInput{
+			AccountId: &s.AccountID, PublicAccessBlockConfiguration: &controltypes.PublicAccessBlockConfiguration{
+				RestrictPublicBuckets: aws.Bool(true), BlockPublicAcls: &rest, IgnorePublicAcls: &rest, BlockPublicPolicy: &rest,
+			},
+		}))
+	}
+	blockAccount(false)
+	steptest.Expect(t, Steps(), s.env,
+		securePass(bucket(partly)+"block public access", ""),
+		secureFail("every bucket should block public access", "2 of 3 buckets"),
+		secureFail(bucket(open)+"not be public", "(READ for AllUsers)\n"),
+	)
+	blockAccount(true)
+	steptest.Expect(t, Steps(), s.env,
+		securePass("every bucket should block public access", "3 buckets"),
+		securePass(bucket(open)+"not be public", ""),
+	)
+}
+
+func TestBucketRequiresTLS(t *testing.T) {
+	api, env := securityStandIn(t)
+	api.Always("s3:GetBucketLocation", awsapi.OK("<LocationConstraint/>"))
+	const (
+		both     = `["arn:aws:s3:::NAME", "arn:aws:s3:::NAME/*"]`
+		insecure = `"aws:SecureTransport": "false"`
+	)
+	var cases []steptest.Case
+	for name, change := range map[string]struct {
+		from, to string
+		answer   func(text, says string) steptest.Case
+	}{
+		"boolean":      {`"false"`, `false`, securePass},
+		"if-exists":    {`"Bool"`, `"BoolIfExists"`, securePass},
+		"typed":        {`"Principal": "*"`, `"Principal": {"AWS": ["*"]}`, securePass},
+		"all-actions":  {`"s3:*"`, `["*"]`, securePass},
+		"one-pattern":  {both, `"arn:aws:s3:::NAME*"`, securePass},
+		"but-services": {insecure, insecure + `, "aws:PrincipalIsAWSService": "false"`, securePass},
+		"allows":       {`"Deny"`, `"Allow"`, secureFail},
+		"inverted":     {`"false"`, `"true"`, secureFail},
+		"one-action":   {`"s3:*"`, `"s3:Get*"`, secureFail},
+		"one-caller":   {`"Principal": "*"`, `"Principal": {"AWS": "111122223333"}`, secureFail},
+		"only-objects": {both, `"arn:aws:s3:::NAME/*"`, secureFail},
+		"one-folder":   {`NAME/*`, `NAME/private/*`, secureFail},
+		"narrowed":     {`"Bool"`, `"StringEquals": {"aws:SourceVpc": "vpc-1"}, "Bool"`, secureFail},
+		"unreadable":   {`"Statement": [`, `"Statement": `, secureError},
+	} {
+		document := strings.ReplaceAll(strings.Replace(securePolicy("NAME"), change.from, change.to, 1), "NAME", name)
+		securityAnswer(api, "s3:GetBucketPolicy", "path", "/"+name, awsapi.OK(document))
+		cases = append(cases, change.answer(`the bucket "`+name+`" should require TLS`, ""))
+	}
+	steptest.Expect(t, Steps(), env, cases...)
+}

@@ -1,0 +1,65 @@
+package aws
+
+import (
+	"testing"
+
+	"github.com/aws/aws-sdk-go-v2/aws"
+	"github.com/aws/aws-sdk-go-v2/service/ec2"
+
+	"github.com/punchlist-dev/punchlist/internal/steptest"
+)
+
+func TestSecurityGroupVerdicts(t *testing.T) {
+	s := emptySite(t)
+	s.vpc = must(s.ec2.CreateVpc(s.ctx, &ec2.CreateVpcInput{CidrBlock: aws.String("10.1.0.0/16")})).Vpc.VpcId
+	s.addGroup("range", securityRule("tcp", 20, 25, "0.0.0.0/0"))
+	s.addGroup("six", securityRule("tcp", 22, 22, "::/0"))
+	s.addGroup("list", s.listRule(22, "0.0.0.0/0"))
+	s.addGroup("halves", securityRule("tcp", 22, 22, "0.0.0.0/1"), securityRule("tcp", 0, 100, "128.0.0.0/1"))
+	s.addGroup("half", securityRule("tcp", 22, 22, "128.0.0.0/1"))
+	s.addGroup("office", securityRule("tcp", 22, 22, "203.0.113.0/24", "2001:db8::/32"), s.listRule(22, "10.0.0.0/8"), securityRule("icmp", -1, -1, "0.0.0.0/0"))
+	inner := s.name(s.addGroup("inner", securityRule("tcp", 22, 22, "10.1.0.0/16"), securityRule("tcp", 80, 80, "10.1.5.0/24")), "tagged")
+	s.addGroup("dns", securityRule("udp", 53, 53, "0.0.0.0/0"))
+	group := func(name string) string { return `the security group "` + name + `" should ` }
+
+	var cases []steptest.Case
+	for _, name := range []string{"range", "six", "list", "halves"} {
+		cases = append(cases,
+			securePass(group(name)+"allow port 22 from the internet", ""),
+			secureFail(group(name)+"not allow port 22 from the internet", "allows TCP port"),
+			securePass(group(name)+"not allow UDP port 22 from the internet", ""),
+			secureFail("only these ports should be open to the internet:\n| 53 | udp |", "("+name+") allows"),
+		)
+	}
+	o := steptest.Expect(t, Steps(), s.env, append(cases,
+		securePass(group("six")+"not allow port 22 from the internet over IPv4", "::/0"),
+		securePass(group("range")+"not allow port 22 from the internet over IPv6", ""),
+		securePass(group("range")+`allow ports 20, "21-25" from the internet`, ""),
+		secureFail(group("range")+`allow ports "20-26" from the internet`, "only part"),
+		secureFail(group("range")+`not allow ports 25, 26 from the internet`, "TCP ports 20-25 from 0.0.0.0/0"),
+		secureFail(group("half")+"allow port 22 from the internet", "only part"),
+		secureFail(group("half")+"not allow port 22 from the internet", "128.0.0.0/1"),
+		securePass(group("office")+"not allow port 22 from the internet", "203.0.113.0/24"),
+		securePass(group("office")+`allow port 22 from "203.0.113.7"`, ""),
+		securePass(group("office")+`allow port 22 from "10.2.0.0/16"`, "the prefix list pl-"),
+		secureFail(group("inner")+`not allow port 22 from "10.0.0.0/8"`, "10.1.0.0/16"),
+		secureFail(group("inner")+`allow port 22 from "10.0.0.0/8"`, "only part"),
+		securePass(group("tagged")+`allow port 22 from "10.1.2.0/24"`, ""),
+		securePass(group(*inner)+`not allow port 22 from "10.2.0.0/16"`, ""),
+		securePass(group("inner")+`allow port 22 from the group "dns"`, ""),
+		secureFail(group("inner")+`not allow port 80 from the group "dns"`, "10.1.5.0/24"),
+		secureFail(group("inner")+`not allow port 81 from the group "missing"`, `no security group "missing"`),
+		secureFail(group("missing")+"not allow port 22 from the internet", "there is no"),
+		secureError(group("default")+"exist", "fits 2 security groups"),
+		secureFail(group("dns")+"allow port 53 from the internet", "no rule that allows TCP port 53"),
+		secureFail(group("dns")+"not allow TCP or UDP port 53 from the internet", "UDP port 53"),
+		securePass("only these ports should be open to the internet:\n| port |\n| 0-100, 53/udp |", ""),
+		secureFail("only these ports should be open to the internet:\n| 0-100 |", "1 of 10"),
+		secureFail("only these ports should be open to the internet:\n| 0-99 |\n| 53/udp |", "(halves) allows TCP ports 0-100"),
+		secureFail("only these ports should be open to the internet:\n| none |", "6 of 10"),
+	)...)
+	const rules = "TCP port 22 from 10.1.0.0/16\nTCP port 80 from 10.1.5.0/24"
+	if got := securityValues(o)["security group "+*inner+" (inner): inbound rules"]; got != rules {
+		t.Errorf("tracked %q, want %q", got, rules)
+	}
+}

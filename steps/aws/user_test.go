@@ -1,0 +1,45 @@
+package aws
+
+import (
+	"testing"
+
+	"github.com/aws/aws-sdk-go-v2/aws"
+	"github.com/aws/aws-sdk-go-v2/service/iam"
+
+	"github.com/punchlist-dev/punchlist/internal/steptest"
+	"github.com/punchlist-dev/punchlist/internal/testenv/awsapi"
+)
+
+func TestUserVerdicts(t *testing.T) {
+	s := emptySite(t)
+	s.addUser("new", true)
+	s.addAccessKey("new")
+	must(s.iam.UpdateAccessKey(s.ctx, &iam.UpdateAccessKeyInput{UserName: aws.String("new"), AccessKeyId: s.addAccessKey("new"), Status: "Inactive"}))
+	s.addUser("away", true)
+	securityAnswer(s.Server, "iam:GetLoginProfile", "UserName", "away", awsapi.OK("<LoginProfile><CreateDate>"+securityDaysAgo(50)+"</CreateDate></LoginProfile>"))
+	s.addRobot("busy")
+	s.backdateKeys("busy", 200, 1, 1)
+	s.addRobot("never")
+	s.backdateKeys("never", 50, -1, 1)
+	const idle = `" should not have credentials unused for 45 days`
+	steptest.Expect(t, Steps(), s.env,
+		securePass("every console user should have MFA", "2 console users"),
+		secureFail("every IAM user should have MFA", "2 of 4"),
+		securePass("no IAM user should have more than 1 active access key", ""),
+		securePass(`the IAM user "away" should not have access keys`, ""),
+		securePass(`the IAM user "new`+idle, ""),
+		securePass(`the IAM user "busy`+idle, ""),
+		secureFail(`the IAM user "away`+idle, "the password for 50 days"),
+		secureFail(`the IAM user "never`+idle, "the key KEYOFneverNUMBER00000 for 50 days"),
+		secureFail("no access key should be older than 90 days", "[{KEYOFbusyNUMBER00000 (busy) was made on"),
+		secureFail("the password policy should not require symbols", "no password policy"),
+	)
+
+	s.setRoot(false, false, false)
+	steptest.Expect(t, Steps(), s.env,
+		securePass("the root account should have MFA or no password", ""),
+		secureFail("the root account should have MFA", "password: no, MFA: no"),
+	)
+	s.Always("iam:GetAccountSummary", awsapi.OK("<SummaryMap/>"))
+	steptest.Expect(t, Steps(), s.env, secureError("the root account should not have access keys", "says nothing"))
+}
