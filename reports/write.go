@@ -47,8 +47,7 @@ func Write(dir string, r *Results) error {
 				buffer := bufio.NewWriter(w)
 				return errors.Join(file.write(buffer, r), buffer.Flush())
 			})
-			// Results that were compared carry all that the baseline knew.
-			if errs[i] == nil && file.name == ResultsFile && r.Drift != nil {
+			if errs[i] == nil && file.name == ResultsFile {
 				errs[i] = remove(dir, AsideFile)
 			}
 		})

@@ -29,7 +29,6 @@ func TestBaselineSurvivesRunsThatDieEarly(t *testing.T) {
 			}
 
 			// Once a run has finished, removing its results starts afresh.
-			Compare(nil, r)
 			must(t, reports.Write("out", r))
 			must(t, os.Remove("out/results.json"))
 			if old, err := Baseline(spelling, "out"); old != nil || err != nil {
