@@ -3,6 +3,7 @@ package aws
 import (
 	"cmp"
 	"context"
+	"errors"
 	"slices"
 	"strings"
 
@@ -10,6 +11,7 @@ import (
 	"github.com/aws/aws-sdk-go-v2/aws/arn"
 	"github.com/aws/aws-sdk-go-v2/service/s3"
 	"github.com/aws/aws-sdk-go-v2/service/s3/types"
+	smithyhttp "github.com/aws/smithy-go/transport/http"
 
 	"github.com/punchlist-dev/punchlist/internal/cloud"
 	"github.com/punchlist-dev/punchlist/internal/step"
@@ -110,9 +112,18 @@ func findBucket(c *step.Context, name string) (*bucket, error) {
 	if parsed, err := arn.Parse(name); err == nil {
 		name = parsed.Resource
 	}
-	out, err := readCall(c, c.AWS.Global(), "location of "+name, func(ctx context.Context, cfg aws.Config) (*s3.GetBucketLocationOutput, error) {
-		return newBucketAPI(cfg).location(ctx, &s3.GetBucketLocationInput{Bucket: &name})
-	}, "NoSuchBucket")
+	ask := func(s *cloud.Session) (*s3.GetBucketLocationOutput, error) {
+		return readCall(c, s, "location of "+name, func(ctx context.Context, cfg aws.Config) (*s3.GetBucketLocationOutput, error) {
+			return newBucketAPI(cfg).location(ctx, &s3.GetBucketLocationInput{Bucket: &name})
+		}, "NoSuchBucket")
+	}
+	out, err := ask(c.AWS.Global())
+	// Not every endpoint answers for other regions' buckets, but its refusal says where to ask.
+	if refusal, ok := errors.AsType[*smithyhttp.ResponseError](err); ok && refusal.Response != nil {
+		if home := refusal.Response.Header.Get("X-Amz-Bucket-Region"); home != "" {
+			out, err = ask(c.AWS.In(home))
+		}
+	}
 	if out == nil {
 		return nil, err
 	}

@@ -1,6 +1,9 @@
 package aws
 
 import (
+	"fmt"
+	"net/http"
+	"net/http/httptest"
 	"strings"
 	"testing"
 
@@ -59,6 +62,22 @@ func TestBucketVerdicts(t *testing.T) {
 		securePass("every bucket should block public access", "3 buckets"),
 		securePass(bucket(open)+"not be public", ""),
 	)
+}
+
+func TestBucketBehindARedirect(t *testing.T) {
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if strings.Contains(r.Header.Get("Authorization"), "/af-south-1/") {
+			fmt.Fprint(w, "<LocationConstraint>af-south-1</LocationConstraint>")
+			return
+		}
+		w.Header().Set("X-Amz-Bucket-Region", "af-south-1")
+		http.Error(w, "<Error><Code>AuthorizationHeaderMalformed</Code></Error>", http.StatusBadRequest)
+	}))
+	defer server.Close()
+	o := steptest.Expect(t, Steps(), &steptest.Env{Vars: awsapi.Endpoint{URL: server.URL}.Vars()}, securePass(`the bucket "far" should exist`, ""))
+	if region := securityValues(o)["bucket far: region"]; region != "af-south-1" {
+		t.Errorf("its region is %q", region)
+	}
 }
 
 func TestBucketRequiresTLS(t *testing.T) {

@@ -66,17 +66,7 @@ func either(holds bool, yes, no string) step.Finding {
 // exists is the one step that passes, when negated, on a resource that is not there.
 func (k kind[T]) exists() step.Def {
 	p := property[T]{words: "exist", help: "The " + k.noun + " is there.", test: flag(func(T) bool { return true }, "exists", "")}
-	def := k.def(p, true, false)
-	check := def.Check
-	def.Check = func(a *step.Args) step.Judge {
-		judge := check(a)
-		return func(c *step.Context) (step.Finding, error) {
-			f, err := judge(c)
-			f.Neither = false
-			return f, err
-		}
-	}
-	return def
+	return amend(k.def(p, true, false), func(f *step.Finding) { f.Neither = false })
 }
 
 // defs makes the steps. Asking by name has a definition of its own where it takes other permissions than listing.
