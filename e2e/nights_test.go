@@ -78,7 +78,7 @@ func newNightly(t *testing.T, env steptest.Env) *nightly {
 func (n *nightly) night(t *testing.T, scenarios []string, exit int, changes ...string) (console string) {
 	t.Helper()
 	feature := filepath.Join(n.dir, "shop.feature")
-	nightMust(t, os.WriteFile(feature, []byte("Feature: The shop\n"+strings.Join(scenarios, "\n")), 0o644))
+	noError(t, os.WriteFile(feature, []byte("Feature: The shop\n"+strings.Join(scenarios, "\n")), 0o644))
 	o := steptest.Run(t, steps.All(), &n.env, feature)
 	r, err := reports.Read(n.out)
 	if o.Exit != exit || err != nil {
@@ -94,7 +94,7 @@ func (n *nightly) night(t *testing.T, scenarios []string, exit int, changes ...s
 
 	texts := []string{o.Output, n.read(t, "summary.md")}
 	suites, err := junit.IngestFile(filepath.Join(n.out, "junit.xml"))
-	nightMust(t, err)
+	noError(t, err)
 	last := suites[len(suites)-1]
 	if failed := last.Name == "Drift" && last.Totals.Failed == 1; failed != r.Drifted() || (len(n.posts) == 1) != r.Drifted() {
 		t.Fatalf("drifted: %t, but %d messages, and in JUnit %+v", r.Drifted(), len(n.posts), last)
@@ -116,11 +116,11 @@ func (n *nightly) night(t *testing.T, scenarios []string, exit int, changes ...s
 func (n *nightly) read(t *testing.T, name string) string {
 	t.Helper()
 	data, err := os.ReadFile(filepath.Join(n.out, name))
-	nightMust(t, err)
+	noError(t, err)
 	return string(data)
 }
 
-func nightMust(t *testing.T, err error) {
+func noError(t *testing.T, err error) {
 	t.Helper()
 	if err != nil {
 		t.Fatal(err)
@@ -132,26 +132,26 @@ func nightlyAccount(t *testing.T, config aws.Config) (groupID string, change fun
 	ctx, trails, network, name := t.Context(), cloudtrail.NewFromConfig(config), ec2.NewFromConfig(config), aws.String("audit")
 	bucket := aws.String("audit-" + strings.ToLower(rand.Text())) // all accounts share the names of buckets
 	_, err := s3.NewFromConfig(config).CreateBucket(ctx, &s3.CreateBucketInput{Bucket: bucket})
-	nightMust(t, err)
+	noError(t, err)
 	_, err = trails.CreateTrail(ctx, &cloudtrail.CreateTrailInput{Name: name, S3BucketName: bucket})
-	nightMust(t, err)
+	noError(t, err)
 	_, err = trails.StartLogging(ctx, &cloudtrail.StartLoggingInput{Name: name})
-	nightMust(t, err)
+	noError(t, err)
 	group, err := network.CreateSecurityGroup(ctx, &ec2.CreateSecurityGroupInput{GroupName: aws.String("web"), Description: aws.String("web")})
-	nightMust(t, err)
+	noError(t, err)
 	open := func(port int32) {
 		_, err := network.AuthorizeSecurityGroupIngress(ctx, &ec2.AuthorizeSecurityGroupIngressInput{
 			GroupId: group.GroupId, IpPermissions: []ec2types.IpPermission{{
 				IpProtocol: aws.String("tcp"), FromPort: &port, ToPort: &port, IpRanges: []ec2types.IpRange{{CidrIp: aws.String("0.0.0.0/0")}},
 			}},
 		})
-		nightMust(t, err)
+		noError(t, err)
 	}
 	open(443)
 	return *group.GroupId, func() {
 		open(8080)
 		_, err := trails.StopLogging(ctx, &cloudtrail.StopLoggingInput{Name: name})
-		nightMust(t, err)
+		noError(t, err)
 	}
 }
 
@@ -178,7 +178,7 @@ func TestThreeNights(t *testing.T) {
 		t.Errorf("the second night:\n%s", console)
 	}
 	second := filepath.Join(job.dir, "second.json")
-	nightMust(t, os.WriteFile(second, []byte(job.read(t, reports.ResultsFile)), 0o644))
+	noError(t, os.WriteFile(second, []byte(job.read(t, reports.ResultsFile)), 0o644))
 
 	host.Sh(t, "version=1.1; "+installShop)
 	after := configure("listen = 80\nmotto = second-words\n")
@@ -202,9 +202,9 @@ func TestThreeNights(t *testing.T) {
 
 	// A fourth: with the trail waived, drift alone decides the exit status.
 	third, err := reports.Read(job.out)
-	nightMust(t, err)
+	noError(t, err)
 	waivers := filepath.Join(job.dir, "waivers.yaml")
-	nightMust(t, os.WriteFile(waivers, []byte("waivers: [{scenario: The audit*, reason: moving it, expires: 2999-01-01}]"), 0o644))
+	noError(t, os.WriteFile(waivers, []byte("waivers: [{scenario: The audit*, reason: moving it, expires: 2999-01-01}]"), 0o644))
 	job.env.Args = append(job.env.Args, "--waivers", waivers)
 	host.Sh(t, "chown admin /etc/shop.conf")
 	job.night(t, nightlyScenarios, 4,
