@@ -18,9 +18,18 @@ func lookupINI(text, key string) (string, bool, error) {
 	}
 	for _, section := range file.Sections() {
 		name, inside := strings.CutPrefix(key, section.Name()+".")
+		if !inside && section.Name() != ini.DefaultSection {
+			continue
+		}
 		// Not Section.Key, which inherits from other sections, nor Key.String, which expands %(name)s.
-		if value, ok := section.KeysHash()[name]; ok && (inside || section.Name() == ini.DefaultSection) {
+		values := section.KeysHash()
+		if value, ok := values[name]; ok {
 			return bare(value, "#;"), true, nil
+		}
+		for written := range values {
+			if uncomment(written, "#;") == name { // a key with no value, and a comment after it
+				return "true", true, nil
+			}
 		}
 	}
 	return "", false, nil

@@ -10,7 +10,7 @@ const blanks = " \t"
 // lookupKeyValue takes the last value, as sysctl, Redis and PostgreSQL do.
 func lookupKeyValue(text, key string) (value string, found bool, err error) {
 	for name, rest := range pairs(text) {
-		if name == key || name == key+":" {
+		if strings.TrimRight(name, ":;") == key {
 			value, found = unquote(strings.TrimSuffix(uncomment(rest, "#"), ";")), true
 		}
 	}

@@ -31,12 +31,13 @@ var samples = []struct {
 		"mode": "0o644", "id": "9007199254740993", "v": "1.10", "at": "1979-05-27T07:32:00Z", "on": "true", "gone": absent, "none": "[]",
 		"plugins.io.containerd.x.y": "a_b", "plugins.io.containerd.t": `{"a":{"b":[1,2]}}`, "s[0].n": "1", "s.1.tls.on": "false", "s.0.tls": absent,
 	}},
-	{INI, "top = 1\r\n[db]\r\nport = 1\r\nport = 0644\t; why\r\n; gone = 1\r\nurl = http://x/#a;b\r\nq = \"a ; b\" # why\r\nskip-dns\r\n" +
+	{INI, "top = 1\r\n[db]\r\nport = 1\r\nport = 0644\t; why\r\n; gone = 1\r\nurl = http://x/#a;b\r\nq = \"a ; b\" # why\r\nskip-dns\r\nquick # a=b\r\n" +
 		"ref = %(port)s\r\nnone = ; why\r\ncolour = #fff\r\n[db.replica]\r\ndate.zone: UTC\r\n[db]\r\nlate = yes\r\n", map[string]string{
-		"top": "1", "db.port": "0644", "db.gone": absent, "db.url": "http://x/#a;b", "db.q": "a ; b", "db.skip-dns": "true", "db.ref": "%(port)s",
+		"top": "1", "db.port": "0644", "db.gone": absent, "db.url": "http://x/#a;b", "db.q": "a ; b", "db.skip-dns": "true", "db.quick": "true", "db.ref": "%(port)s",
 		"db.none": "", "db.colour": "#fff", "db.replica.date.zone": "UTC", "db.replica.port": absent, "db.late": "yes", "port": absent, "db.top": absent,
 	}},
-	{Properties, "a.b=1\na.b : 2\n# gone=1\n! also=1\nhome=${HOME}\nloop=${loop}\nlong one \\\n   two\nname=caf\xe9 \\u00e9\nhash=a # b\nempty=\n", map[string]string{
+	{Properties, "a.b=1\na.b : 2\n# gone=1\n! also=1\nhome=${HOME}\nloop=${loop}\nlong one \\\n   two\nname=caf\xe9 \\u00e9\nhash=a # b\nempty=\nface=\\ud83d\\ude00\npad=a  \n", map[string]string{
+		"face": "😀", "pad": "a  ",
 		"a.b": "2", "gone": absent, "also": absent, "home": "${HOME}", "loop": "${loop}", "long": "one two", "name": "café é", "hash": "a # b", "empty": "", "a": absent,
 	}},
 	{Env, "A=1\nexport A=0644 # a # b\n# GONE=1\n#it's no setting\nH=$HOME/${A}\nQ=\"say \\\"hi\\\"\" # why\nS='a\\n $b\\'\nM=\"one\nFAKE=1\"\n" +
@@ -49,7 +50,7 @@ var samples = []struct {
 		"S.@port": "1", "S@port": "1", "S.gone": absent, "S.C[1].@p": "443", "S.C.0@p": "80", "S.C.@x:s": " y", "S.java.version": "17", "S.n": "a<b&é",
 		"S.x:n": "a<b&é", "S.C.2": absent, "S.C.0": "", "//C[@p='443']/@p": "443", "/S/gone": absent,
 	}},
-	{KeyValue, "port 1\nport\t2 # why\n#gone 1\nport-range 3\nnet.ipv4.ip_forward = 0\nlisten = '*' # all\nworkers auto;\nsave 900 1\nflag\n", map[string]string{
+	{KeyValue, "port 1\nport\t2 # why\n#gone 1\nport-range 3\nnet.ipv4.ip_forward = 0\nlisten = '*' # all\nworkers auto;\nsave 900 1\nflag;\n", map[string]string{
 		"port": "2", "gone": absent, "#gone": absent, "net.ipv4.ip_forward": "0", "listen": "*", "workers": "auto", "save": "900 1", "flag": "", "Port": absent,
 	}},
 	{OpenSSH, "#Port 1\nport 2\nPort 3\nMatch User x\n  Banner /x\n  UseDNS yes\nMatch all\nUseDNS=no\n", map[string]string{"Port": "2", "Banner": absent, "usedns": "no"}},
