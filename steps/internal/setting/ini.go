@@ -3,7 +3,6 @@ package setting
 import (
 	"strings"
 
-	"github.com/magiconair/properties"
 	"gopkg.in/ini.v1"
 )
 
@@ -33,14 +32,4 @@ func lookupINI(text, key string) (string, bool, error) {
 		}
 	}
 	return "", false, nil
-}
-
-func lookupProperties(text, key string) (string, bool, error) {
-	loader := properties.Loader{Encoding: properties.UTF8, DisableExpansion: true}
-	file, err := loader.LoadBytes([]byte(text))
-	if err != nil {
-		return "", false, invalid(Properties, lineIn(err))
-	}
-	value, found := file.Get(key)
-	return value, found, nil
 }
