@@ -1,28 +1,19 @@
 package provision
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"maps"
-	"os"
 	"os/exec"
 	"strings"
-	"time"
 
-	"github.com/punchlist-dev/punchlist/harness/internal/provision/tether"
-	"github.com/punchlist-dev/punchlist/harness/internal/shell"
 	"github.com/punchlist-dev/punchlist/harness/internal/vars"
-	"github.com/punchlist-dev/punchlist/internal/phrase"
 	"github.com/punchlist-dev/punchlist/internal/step"
 	"github.com/punchlist-dev/punchlist/internal/yamlfile"
 )
-
-// commandGrace is how long a command has from SIGTERM to SIGKILL.
-const commandGrace = 15 * time.Second
 
 // Command is a "command" stage. The JSON names are those of the teardown record.
 type Command struct {
@@ -44,14 +35,21 @@ func (r *Run) runCommand(ctx context.Context, c Command, e *entry) (vars.Outputs
 	if err != nil {
 		return nil, err
 	}
-	if _, err := r.prepare(c, c.Down, orPending(r.lookup(e))); err != nil {
+	if _, err := r.prepare(c, c.Down, orPending(r.Store.Lookup)); err != nil {
 		return nil, fmt.Errorf("down: %w", err)
+	}
+	for _, ref := range vars.Refs(c.Up + "\n" + c.Down + "\n" + c.Exists) {
+		if value, err := r.Store.Lookup(ref); err == nil && anyText(value, r.Store.Secrets.In) {
+			return nil, step.WithHint(fmt.Errorf("${%s} holds a secret, which on a command line anyone on this machine could read", ref),
+				"hand it over under `env`")
+		}
 	}
 	if err := r.record.open(); err != nil {
 		return nil, err
 	}
 	if strings.TrimSpace(c.Down) != "" {
 		e.Command = &c
+		r.remember(e, false)
 		if e.Stood, err = r.alreadyStands(ctx, e); err != nil {
 			return nil, err
 		}
@@ -60,6 +58,16 @@ func (r *Run) runCommand(ctx context.Context, c Command, e *entry) (vars.Outputs
 		}
 	}
 	return r.execute(ctx, up, e.Name)
+}
+
+// remember keeps the values that a command's down refers to. Until the stage is up, an output that no stage of this
+// run gave does not count: it may be one that up was to replace, and name something that stood before.
+func (r *Run) remember(e *entry, isUp bool) {
+	for _, ref := range vars.Refs(e.Command.Down) {
+		if name, isOutput := strings.CutPrefix(ref, "output."); isUp || !isOutput || r.Store.Provisioned(name) {
+			_, _ = r.lookup(e)(ref) // one without a value is the teardown's to report
+		}
+	}
 }
 
 // alreadyStands says why a command's down is not this run's to run, or returns "".
@@ -110,69 +118,4 @@ func (r *Run) undoCommand(ctx context.Context, e *entry) error {
 		_, err = r.execute(ctx, down, e.Name)
 	}
 	return err
-}
-
-// script is a command that is ready to run.
-type script struct {
-	shell, text, dir string
-	env              []string
-}
-
-func (r *Run) prepare(c Command, line string, lookup vars.Lookup) (s script, err error) {
-	f := vars.Filler{Lookup: lookup}
-	env := f.Table(c.Env)
-	if f.Err != nil {
-		return s, f.Err
-	}
-	r.hideInputs(env)
-	for name, value := range env {
-		s.env = append(s.env, name+"="+value.String())
-	}
-	filled, err := phrase.ParseText(line).Fill(func(ref string) (string, error) {
-		value, err := lookup(ref)
-		if err == nil && anyText(value, r.Store.Secrets.In) {
-			err = step.WithHint(fmt.Errorf("${%s} holds a secret, which on a command line anyone on this machine could read", ref),
-				"hand it over under `env`")
-		}
-		return value.String(), err
-	})
-	if err != nil {
-		return s, err
-	}
-	text, exports, err := shell.PlaceValues(filled)
-	if err != nil {
-		return s, err
-	}
-	s.text, s.dir = exports+text, string(c.Dir.From(r.Dir))
-	if info, err := os.Stat(s.dir); err != nil || !info.IsDir() {
-		return s, fmt.Errorf("%s is not a folder", s.dir)
-	}
-	s.shell, err = exec.LookPath("sh")
-	return s, err
-}
-
-// execute logs what a command printed only once it has ended: until then it is not known which of it is secret.
-func (r *Run) execute(ctx context.Context, s script, name string) (vars.Outputs, error) {
-	var stdout, stderr bytes.Buffer
-	job := tether.Job{Program: s.shell, Busy: r.record.beside(".busy"), Grace: commandGrace}
-	err := tether.Run(ctx, job, func(supervisor string, env map[string]string) error {
-		cmd := exec.Command(supervisor, "-c", s.text)
-		cmd.Dir, cmd.Stdout, cmd.Stderr = s.dir, &stdout, &stderr
-		cmd.Env = append(cmd.Environ(), s.env...)
-		for name, value := range env {
-			cmd.Env = append(cmd.Env, name+"="+value)
-		}
-		return cmd.Run()
-	})
-	outputs, rest, unreadable := takeOutputs(stdout.String())
-	r.Store.HideOutputs(outputs)
-	printed := strings.TrimSpace(r.Store.Secrets.Mask(strings.TrimSpace(rest) + "\n" + stderr.String()))
-	log := r.logger(name)
-	for line := range strings.Lines(printed) {
-		log(strings.TrimRight(line, "\r\n"))
-	}
-	if err != nil && printed != "" {
-		err = fmt.Errorf("%w\n%s", err, printed)
-	}
-	return outputs, cmp.Or(err, unreadable)
 }

@@ -46,6 +46,20 @@ func TestAStageThatBreaksIsUndoneAndEndsTheList(t *testing.T) {
 	p.nothingRecorded()
 }
 
+func TestDownIsNotGivenAnOutputOfAnEarlierEnvironment(t *testing.T) {
+	t.Parallel()
+	p := newProject(t)
+	p.write("theirs", "")
+	run := New(p.stages(`[{command: {up: exit 1, down: "rm ${output.id}"}}]`), p.fresh())
+	p.Store.AddOutputs(vars.Outputs{"id": {Value: vars.Text("theirs")}})
+	cases, _ := run.Up(t.Context())
+	p.expect(cases, nil, "error")
+	p.down(run, "error")
+	if p.saidSo("never gave ${output.id}"); !p.exists("theirs") {
+		t.Error("it removed what stood before")
+	}
+}
+
 func TestWhatCannotWorkCreatesNothing(t *testing.T) {
 	t.Parallel()
 	for stages, want := range map[string]string{

@@ -95,7 +95,7 @@ func (r *Run) up(ctx context.Context, stage Stage, e *entry) (err error) {
 	// Those of a stage that broke count too: some are to be masked, and its teardown may need the others.
 	r.Store.AddProvisioned(outputs)
 	if e.Command != nil {
-		r.remember(e, e.Command.Down)
+		r.remember(e, err == nil)
 	}
 	if ctx.Err() != nil {
 		err = fmt.Errorf("stopped: %w", context.Cause(ctx))
@@ -111,13 +111,6 @@ func (r *Run) lookup(e *entry) vars.Lookup {
 			e.Known[ref] = value
 		}
 		return value, err
-	}
-}
-
-// remember keeps whichever of a text's references have a value by now.
-func (r *Run) remember(e *entry, text string) {
-	for _, ref := range vars.Refs(text) {
-		_, _ = r.lookup(e)(ref)
 	}
 }
 

@@ -25,12 +25,16 @@ func (r *Run) hideInputs(tables ...vars.Table) {
 	}
 }
 
-// withoutSecrets returns the entry as it may be stored. The value of a secret reference is left out,
+// withoutSecrets returns the entry as it may be stored. The value of a secret reference becomes null,
 // and a secret that was typed into the stage itself becomes a reference to a variable of its key's name.
 func (e entry) withoutSecrets(secrets *secret.Set) *entry {
 	e.Name = secrets.Mask(e.Name)
 	e.Known = maps.Clone(e.Known)
-	maps.DeleteFunc(e.Known, func(_ string, value vars.Value) bool { return anyText(value, secrets.In) })
+	for ref, value := range e.Known {
+		if anyText(value, secrets.In) {
+			e.Known[ref] = vars.Value{Kind: vars.Null}
+		}
+	}
 	typedSecret := func(text string) bool {
 		return slices.ContainsFunc(phrase.ParseText(text), func(p phrase.Part) bool { return p.Kind == phrase.Typed && secrets.In(p.Value) })
 	}
@@ -64,11 +68,16 @@ func anyText(v vars.Value, test func(string) bool) bool {
 // recall resolves references for a teardown: as they were, or, for a secret that the record does not hold, as they are.
 func (r *Run) recall(e *entry) vars.Lookup {
 	return func(ref string) (vars.Value, error) {
-		if value, known := e.Known[ref]; known {
+		space, name, _ := strings.Cut(ref, ".")
+		value, known := e.Known[ref]
+		if known && value.Kind != vars.Null {
 			return value, nil
 		}
+		// An output of that name from elsewhere would lead to something that this run did not create.
+		if !known && space == "output" {
+			return value, step.WithHint(fmt.Errorf("the stage never gave ${%s}", ref), "look for what it left behind, and remove that by hand")
+		}
 		value, err := r.Store.Lookup(ref)
-		space, name, _ := strings.Cut(ref, ".")
 		if _, undefined := errors.AsType[*vars.UndefinedError](err); undefined && space == "output" {
 			if given, missing := r.Store.Lookup("var." + name); missing == nil {
 				value, err = given, nil

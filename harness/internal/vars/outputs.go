@@ -85,6 +85,12 @@ func (s *Store) AddProvisioned(outputs Outputs) {
 	}
 }
 
+// Provisioned reports whether a stage of this run gave the output at a path.
+func (s *Store) Provisioned(path string) bool {
+	name, _, _ := strings.Cut(path, ".")
+	return s.provisioned[name] || s.provisioned[path]
+}
+
 // HideOutputs registers the sensitive outputs as secrets.
 func (s *Store) HideOutputs(outputs Outputs) {
 	for name, output := range outputs {

@@ -42,9 +42,10 @@ func supervise(encoded string) (status int, err error) {
 		}
 		defer busy.Close()
 	}
+	defer os.RemoveAll(o.Scratch)
+	defer os.RemoveAll(filepath.Dir(o.Lifeline))
 	lifeline := flock.New(o.Lifeline)
 	if cut, err := lifeline.TryLock(); cut || err != nil {
-		o.cleanUp()
 		return 0, errors.Join(errors.New("stopped before it started"), err)
 	}
 
@@ -56,7 +57,9 @@ func supervise(encoded string) (status int, err error) {
 	}
 	ended, cut := make(chan struct{}), make(chan struct{})
 	go func() { _ = cmd.Wait(); close(ended) }()
-	go func() { _ = lifeline.Lock(); close(cut) }()
+	if !o.Finish {
+		go func() { _ = lifeline.Lock(); close(cut) }()
+	}
 	select {
 	case <-ended:
 	case <-cut:
@@ -72,15 +75,9 @@ func supervise(encoded string) (status int, err error) {
 		}
 		killGroup(cmd.Process)
 		<-ended
-		o.cleanUp()
 		return 0, errors.New("stopped")
 	}
 	return exitStatus(cmd.ProcessState), nil
-}
-
-func (o orders) cleanUp() {
-	_ = os.RemoveAll(filepath.Dir(o.Lifeline))
-	_ = os.RemoveAll(o.Scratch)
 }
 
 // relay passes output on for as long as somebody reads it.

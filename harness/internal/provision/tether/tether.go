@@ -30,18 +30,20 @@ type Job struct {
 	// Interrupt asks with SIGINT to the program alone, which then stops its own children.
 	// Otherwise SIGTERM goes to them all.
 	Interrupt bool
-	Scratch   string // a folder to remove if the job is stopped, since its owner may be dead; may be empty
+	Scratch   string // a folder to remove when the program ends, since its owner may be dead by then; may be empty
 }
 
 type orders struct {
 	Job
 	Lifeline string
+	Finish   bool   // run to the end, whatever becomes of the lifeline
 	Path     string // PATH, which a program's initialisation may have changed by the time the supervisor starts
 }
 
 // Run calls start, which must run supervisor with the program's arguments and with env added to its environment,
 // and wait for it. The supervisor prints what the program prints, and exits as it does. When ctx ends, the program
-// is stopped, and Run returns once it and its children are gone.
+// is stopped, and Run returns once it and its children are gone. Under a ctx that cannot end, such as a teardown's,
+// the program is not stopped even when this process dies.
 func Run(ctx context.Context, job Job, start func(supervisor string, env map[string]string) error) error {
 	if err := context.Cause(ctx); err != nil {
 		return err
@@ -61,7 +63,7 @@ func Run(ctx context.Context, job Job, start func(supervisor string, env map[str
 	}
 	defer lifeline.Close()
 	defer context.AfterFunc(ctx, func() { _ = lifeline.Unlock() })()
-	encoded, _ := json.Marshal(orders{job, lifeline.Path(), os.Getenv("PATH")}) // strings and numbers always encode
+	encoded, _ := json.Marshal(orders{job, lifeline.Path(), ctx.Done() == nil, os.Getenv("PATH")}) // strings and numbers always encode
 	for {
 		err := start(self, map[string]string{jobVariable: string(encoded)})
 		if err != nil && ctx.Err() != nil {
