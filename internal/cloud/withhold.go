@@ -25,6 +25,9 @@ var signedMarks = []string{"x-amz-signature=", "x-amz-security-token", "aws4-hma
 // judge the mask, and `should not be "x"` would pass by accident.
 func withhold(call request, answer response, secrets *secret.Set) response {
 	why := answer.Withheld
+	if call.Service == "SSM" && call.Arguments["WithDecryption"] != true {
+		answer.JSON = withoutCiphertext(answer.JSON)
+	}
 	for name, value := range answer.fields() {
 		lower := strings.ToLower(value)
 		if secrets.In(value) ||
@@ -39,6 +42,30 @@ func withhold(call request, answer response, secrets *secret.Set) response {
 		return response{Status: answer.Status, Withheld: why}
 	}
 	return answer
+}
+
+// withoutCiphertext masks the SecureStrings of an answer that did not decrypt them. No check can use such a value,
+// and an emulator's "ciphertext" holds the plain text.
+func withoutCiphertext(body json.RawMessage) json.RawMessage {
+	var object map[string]json.RawMessage
+	var list []json.RawMessage
+	switch {
+	case !bytes.Contains(body, []byte(`"SecureString"`)):
+	case json.Unmarshal(body, &object) == nil:
+		for name, field := range object {
+			object[name] = withoutCiphertext(field)
+		}
+		if string(object["Type"]) == `"SecureString"` && object["Value"] != nil {
+			object["Value"] = json.RawMessage(`"` + secret.Mask + `"`)
+		}
+		body, _ = json.Marshal(object) // it came from JSON
+	case json.Unmarshal(body, &list) == nil:
+		for i, item := range list {
+			list[i] = withoutCiphertext(item)
+		}
+		body, _ = json.Marshal(list)
+	}
+	return body
 }
 
 // fields yields the body as it is, and then every header and every text in it, unescaped and with its name.

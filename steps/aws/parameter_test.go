@@ -1,0 +1,54 @@
+package aws
+
+import (
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/aws/aws-sdk-go-v2/service/ssm"
+	"github.com/aws/aws-sdk-go-v2/service/ssm/types"
+
+	"github.com/punchlist-dev/punchlist/internal/steptest"
+	"github.com/punchlist-dev/punchlist/internal/testenv/moto"
+)
+
+func parameterProof(t *testing.T) workloadProof {
+	api := moto.Account(t)
+	for name, p := range map[string][2]string{
+		"/level": {"String", "info"}, "/workers": {"String", "8"}, "/db": {"SecureString", "correct horse"}, "/pin": {"SecureString", "zq7"},
+	} {
+		must(ssm.NewFromConfig(api.Config()).PutParameter(t.Context(), &ssm.PutParameterInput{Name: &name, Type: types.ParameterType(p[0]), Value: &p[1]}))
+	}
+	return workloadProof{api: api, rows: []steptest.Row{
+		differing(`the parameter %q should exist`, "/db", "/missing"),
+		differing(`the parameter %q should be encrypted`, "/db", "/level"),
+		differing(`the parameter "/level" should be one of "warn", %q`, "info", "debug"),
+		differing(`the parameter "/workers" should be at least %d`, 8, 10),
+		differing(`the parameter "/db" should be %q`, "correct horse", "wrong"),
+	}, cases: []steptest.Case{
+		secureFail(`the parameter "/missing" should not be "x"`, "there is no parameter"),
+	}, values: map[string]string{"parameter /level: value": "info", "parameter /db: version": "1"}}
+}
+
+func TestASecureStringIsNeverShownOrRecorded(t *testing.T) {
+	recording := filepath.Join(t.TempDir(), "aws.json")
+	env := &steptest.Env{Vars: parameterProof(t).api.Vars(), Args: []string{"--aws-record", recording}}
+	o := steptest.Expect(t, Steps(), env,
+		secureFail(`the parameter "/db" should not be "correct horse"`, "not shown"),
+		secureFail(`the parameter "/pin" should be at least 1`, "not shown"),
+		securePass(`the parameter "/level" should be "info"`, ""))
+	written := o.Output
+	for _, file := range append(must(filepath.Glob(filepath.Join(o.Dir, "*.*"))), recording) {
+		written += string(must(os.ReadFile(file)))
+	}
+	for _, value := range []string{"correct horse", "zq7"} {
+		if at := strings.Index(written, value); at >= 0 {
+			t.Errorf("%q was written: %s", value, written[max(0, at-200):at+len(value)])
+		}
+	}
+	steptest.Expect(t, Steps(), &steptest.Env{Args: []string{"--aws-replay", recording}},
+		secureError(`the parameter "/pin" should not be "x"`, "it held a secret"),
+		securePass(`the parameter "/db" should be encrypted`, ""),
+		securePass(`the parameter "/level" should be "info"`, ""))
+}
