@@ -3,8 +3,6 @@ package host
 import (
 	"cmp"
 	"fmt"
-	"maps"
-	"net/netip"
 	"slices"
 	"strings"
 	"unicode"
@@ -53,6 +51,22 @@ func (s *scenario) add(format string, values ...string) {
 		quoted[i] = phrase.Quote(value)
 	}
 	s.Steps = append(s.Steps, fmt.Sprintf(format, quoted...))
+}
+
+// addTable writes a step with a table of one column.
+func (s *scenario) addTable(text string, cells []string) {
+	width := 0
+	for _, cell := range cells {
+		if !quotable(cell) || strings.ContainsAny(cell, `|\`) || cell != strings.TrimSpace(cell) {
+			s.note("left out a table, because %+q cannot be written in one", cell)
+			return
+		}
+		width = max(width, utf8.RuneCountInString(cell))
+	}
+	for _, cell := range cells {
+		text += fmt.Sprintf("\n| %-*s |", width, cell)
+	}
+	s.Steps = append(s.Steps, text)
 }
 
 func (s *scenario) note(format string, args ...any) {
@@ -108,79 +122,4 @@ func captureServices(c *step.Context) (s *scenario, definitions []string) {
 		s.note("left out, because they start on demand or with a session: %s", listed(passing))
 	}
 	return s, definitions
-}
-
-var ephemeralPorts = beginning.Of("/proc/sys/net/ipv4/ip_local_port_range", "64")
-
-// capturePorts also returns the paths, under /proc, of the programs that listen.
-func capturePorts(c *step.Context) (s *scenario, programs []string) {
-	s = newScenario("Ports are listening")
-	table, err := sockets.Of().Read(c)
-	if err != nil {
-		s.note("no ports: %v", err)
-		return s, nil
-	}
-	// Without these facts, ports are written without their servers.
-	holders, _ := socketHolders.Of().Read(c)
-	running, _ := processes.Of(withArgs).Read(c)
-	dynamic := portRange{first: 32768, last: 60999}
-	if text, err := ephemeralPorts.Read(c); err == nil {
-		_, _ = fmt.Sscan(text, &dynamic.first, &dynamic.last)
-	}
-	exposed := table.exposed()
-	var rows []string
-	for _, p := range slices.SortedFunc(maps.Keys(table), port.compare) {
-		row := p.String()
-		if dynamic.protocol = p.protocol; dynamic.has(p) {
-			row = fmt.Sprintf("%d-%d/%s", dynamic.first, dynamic.last, p.protocol)
-			s.note("ports in %s get no steps of their own, because the kernel hands them out at random", row)
-		} else {
-			programs = append(programs, s.addPort(p, table[p], holders, running)...)
-		}
-		if slices.Contains(exposed, p) && !slices.Contains(rows, row) {
-			rows = append(rows, row)
-		}
-	}
-	if rows != nil {
-		width := len(slices.MaxFunc(rows, func(a, b string) int { return len(a) - len(b) }))
-		text := "only these ports should be listening:"
-		for _, row := range rows {
-			text += fmt.Sprintf("\n| %-*s |", width, row)
-		}
-		s.Steps = append(s.Steps, text)
-	}
-	return s, programs
-}
-
-func (s *scenario) addPort(p port, found []listener, holders map[string][]string, running processTable) (programs []string) {
-	subject := fmt.Sprint("port ", p.number)
-	if p.protocol == "udp" {
-		subject = "UDP " + subject
-	}
-	if slices.ContainsFunc(found, func(l listener) bool { return !l.address.IsLoopback() }) {
-		s.add(subject + " should be listening")
-	} else {
-		bound := distinct(addresses(found, netip.Addr.String))
-		s.add(subject+" should be listening only on %s"+strings.Repeat(", %s", len(bound)-1), bound...)
-	}
-	var common []string // the names of the processes that hold every listener
-	for i, l := range found {
-		var names []string
-		for _, server := range running.among(holders[l.inode]) {
-			if name, _ := server.fullName(); i == 0 || slices.Contains(common, name) {
-				names = append(names, name)
-			}
-			programs = append(programs, "/proc/"+server.pid+"/exe")
-		}
-		common = distinct(names)
-	}
-	if len(common) > 1 { // systemd keeps the socket of a service that it has started on demand
-		common = slices.DeleteFunc(common, func(name string) bool { return name == "systemd" })
-	}
-	if common == nil || strings.HasPrefix(common[0], "/") {
-		s.note("no one program was seen to serve %s; seeing other users' takes --sudo", p)
-	} else {
-		s.add(subject+" should be served by %s", common[0])
-	}
-	return programs
 }

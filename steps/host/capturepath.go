@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/punchlist-dev/punchlist/internal/phrase"
 	"github.com/punchlist-dev/punchlist/internal/probe"
 	"github.com/punchlist-dev/punchlist/internal/step"
 )
@@ -33,6 +34,7 @@ func capturePath(c *step.Context, top string) (*scenario, error) {
 	if entry.kind == symlink && info.kind != nothing {
 		paths, infos = append(paths, top), append(infos, info)
 	}
+	described := true
 	if info.kind == directory {
 		under, err := find.Of(operand(top), "-mindepth", "1").Read(c)
 		if err = cmp.Or(err, under.err); err != nil {
@@ -40,7 +42,7 @@ func capturePath(c *step.Context, top string) (*scenario, error) {
 		}
 		if under.cut || len(under.paths) > mostCaptured {
 			s.note("what is under %s is left out, being over %d entries; name those that matter with --path", top, mostCaptured)
-			under.paths = nil
+			under.paths, described = nil, false
 		}
 		for _, path := range under.paths {
 			paths, infos = append(paths, path), append(infos, under.infos[path])
@@ -51,17 +53,34 @@ func capturePath(c *step.Context, top string) (*scenario, error) {
 		switch {
 		case infos[i].kind == symlink:
 			requests = append(requests, readlink.Of(operand(path)).Request)
+		case infos[i].kind == directory && described:
+			requests = append(requests, entryNames.Of(operand(path)).Request)
 		case infos[i].kind == regular && !changesByItself(path):
 			requests = append(requests, checksum.Of(operand(path)).Request)
 		}
 	}
 	c.Host.Gather(c, requests)
 	for i, path := range paths {
-		if err := s.addEntry(c, path, infos[i]); err != nil {
+		err := s.addEntry(c, path, infos[i])
+		if err == nil && infos[i].kind == directory && described && quotable(path) && !changesByItself(path+"/") {
+			err = s.addNames(c, path)
+		}
+		if err != nil {
 			return nil, err
 		}
 	}
 	return s, nil
+}
+
+// addNames makes the scenario fail when a folder gains an entry.
+func (s *scenario) addNames(c *step.Context, folder string) error {
+	names, err := entryNames.Of(operand(folder)).Read(c)
+	if len(names) == 0 {
+		s.add("the directory %s should be empty", folder)
+	} else {
+		s.addTable("the directory "+phrase.Quote(folder)+" should contain nothing but:", names)
+	}
+	return err
 }
 
 func (s *scenario) addEntry(c *step.Context, path string, info fileInfo) error {

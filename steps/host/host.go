@@ -15,7 +15,7 @@ func Steps() step.Vocabulary {
 		onHosts("Services", serviceSteps(), cronSteps()),
 		onHosts("Processes and ports", processSteps(), portSteps(), portListSteps()),
 		onHosts("Packages", packageSteps(), languageSteps()),
-		onHosts("Files", fileSteps(), searchSteps(), checksumSteps(), linkSteps(), treeSteps()),
+		onHosts("Files", fileSteps(), searchSteps(), checksumSteps(), linkSteps(), directorySteps(), treeSteps()),
 		onHosts("Settings", settingSteps(), sshdSteps(), scrapeSteps()),
 		onHosts("Users and groups", accountSteps()),
 		onHosts("The system", systemSteps(), kernelSteps(), mountSteps(), spaceSteps(), networkSteps(), bootSteps()),

@@ -2,6 +2,7 @@ package host
 
 import (
 	"fmt"
+	"maps"
 	"net/netip"
 	"slices"
 	"strconv"
@@ -14,23 +15,22 @@ import (
 func networkSteps() []step.Def {
 	return []step.Def{{
 		Phrase:  `the interface {name} should (exist | be up | have [an] mtu [of] {mtu:number})`,
-		Help:    "A network interface. Up means switched on, and not without a carrier.",
+		Help:    "A network interface, as the ip command lists it. Up means switched on, and with a carrier.",
 		Example: `Then the interface "eth0" should have MTU 9001`,
 		Check: func(a *step.Args) step.Judge {
 			mtu, up := a.Int("mtu", 1, 1<<30), a.Said("up")
-			return judgeInterface(a, !a.Said("exist"), func(_ *step.Context, n networkInterface) (step.Finding, error) {
-				return step.Finding{Holds: (n.up || !up) && (mtu == 0 || mtu == n.mtu), Observed: fmt.Sprintf("%s, with MTU %d", n.state(), n.mtu)}, nil
+			return judgeInterface(a, func(n *networkInterface) step.Finding {
+				return step.Finding{Holds: (n.state == "up" || !up) && (mtu == 0 || mtu == n.mtu), Observed: fmt.Sprintf("%s, with MTU %d", n.state, n.mtu)}
 			})
 		},
 	}, {
 		Phrase:  `the interface {name} should have (the address {address} | an address in {network})`,
-		Help:    `An address may have its prefix length, as in "10.0.0.5/24". The host needs the ip command.`,
+		Help:    `An address may have its prefix length, as in "10.0.0.5/24".`,
 		Example: `Then the interface "eth0" should have an address in "10.0.0.0/16"`,
 		Check: func(a *step.Args) step.Judge {
-			wanted, assigned := addressTest(a), interfaceAddresses.Need(a, a.Text("name"))
-			return judgeInterface(a, true, func(c *step.Context, _ networkInterface) (step.Finding, error) {
-				have, err := assigned.Read(c)
-				return step.Finding{Holds: slices.ContainsFunc(have, wanted), Observed: fmt.Sprint("its addresses are ", have)}, err
+			wanted := addressTest(a)
+			return judgeInterface(a, func(n *networkInterface) step.Finding {
+				return step.Finding{Holds: slices.ContainsFunc(n.addresses, wanted), Observed: fmt.Sprint("its addresses are ", n.addresses)}
 			})
 		},
 	}}
@@ -53,74 +53,57 @@ func addressTest(a *step.Args) func(netip.Prefix) bool {
 }
 
 type networkInterface struct {
-	exists, up bool
-	mtu        int
+	state     string // up or down
+	mtu       int
+	addresses []netip.Prefix
 }
 
-func (n networkInterface) state() string {
-	switch {
-	case !n.exists:
-		return "absent"
-	case n.up:
-		return "up"
-	}
-	return "down"
-}
-
-var interfaces = probe.One("interface", `cd /sys/class/net/lo && cd /sys/class/net || exit
-[ ! -d "$1" ] || cat "./$1/mtu" "./$1/flags" "./$1/operstate" || exit
-echo end`, func(_ []string, a probe.Answer) (networkInterface, error) {
+// interfaces asks ip, because in a container /sys/class/net may describe another network namespace. Its lines are like
+// "2: eth0@if9: <BROADCAST,UP,LOWER_UP> mtu 1500 …" and "2: eth0 inet 10.0.0.5/24 …".
+var interfaces = probe.One("ip", `ip -o link show && ip -o addr show && echo end`, func(_ []string, a probe.Answer) (map[string]*networkInterface, error) {
 	out, err := complete(a, "cannot list network interfaces")
-	if err != nil || out == "" {
-		return networkInterface{}, err
-	}
-	n := networkInterface{exists: true}
-	var flags uint
-	var state string
-	if _, err := fmt.Sscan(out, &n.mtu, &flags, &state); err != nil {
-		return n, garbled("/sys/class/net")
-	}
-	const switchedOn = 0x1 // IFF_UP
-	n.up = flags&switchedOn != 0 && (state == "up" || state == "unknown")
-	return n, nil
-})
-
-var interfaceAddresses = probe.One("ip addr", `ip -o addr show dev "$1" && echo end`, func(_ []string, a probe.Answer) ([]netip.Prefix, error) {
-	out, err := complete(a, "cannot list the interface's addresses")
 	if err != nil {
 		return nil, err
 	}
-	var all []netip.Prefix
+	byName, byIndex := map[string]*networkInterface{}, map[string]*networkInterface{}
 	for _, line := range lines(out) {
-		f := strings.Fields(line)
-		if len(f) < 4 {
-			return nil, garbled("ip")
-		}
-		if f[2] != "inet" && f[2] != "inet6" {
-			continue // BusyBox prints the link too
-		}
-		prefix, err := netip.ParsePrefix(f[3])
-		if address, bare := netip.ParseAddr(f[3]); bare == nil { // one end of a point-to-point link
-			prefix, err = address.Prefix(address.BitLen())
+		switch f := strings.Fields(line); {
+		case len(f) > 4 && f[3] == "mtu":
+			n := &networkInterface{state: "down"}
+			if flags := strings.Split(strings.Trim(f[2], "<>"), ","); slices.Contains(flags, "UP") && !slices.Contains(flags, "NO-CARRIER") {
+				n.state = "up"
+			}
+			n.mtu, err = strconv.Atoi(f[4])
+			name, _, _ := strings.Cut(strings.TrimSuffix(f[1], ":"), "@")
+			byName[name], byIndex[f[0]] = n, n
+		case len(f) > 3 && byIndex[f[0]] != nil && (f[2] == "inet" || f[2] == "inet6"):
+			var prefix netip.Prefix
+			if address, notBare := netip.ParseAddr(f[3]); notBare == nil { // one end of a point-to-point link
+				prefix = netip.PrefixFrom(address, address.BitLen())
+			} else {
+				prefix, err = netip.ParsePrefix(f[3])
+			}
+			byIndex[f[0]].addresses = append(byIndex[f[0]].addresses, prefix)
 		}
 		if err != nil {
-			return nil, garbled("ip")
+			break
 		}
-		all = append(all, prefix)
 	}
-	return all, nil
+	if err != nil || len(byName) == 0 {
+		return nil, garbled("ip")
+	}
+	return byName, nil
 })
 
-func judgeInterface(a *step.Args, mustExist bool, verdict func(*step.Context, networkInterface) (step.Finding, error)) step.Judge {
-	name := validName(a, "network interface", a.Text("name"), "/*?[ ")
-	fact, subject := interfaces.Need(a, name), "interface "+name
-	return func(c *step.Context) (step.Finding, error) {
-		n, err := fact.Read(c)
-		f := step.Finding{Neither: mustExist, Observed: fmt.Sprintf("there is no interface %q", name)}
-		if err == nil && n.exists {
-			f, err = verdict(c, n)
-			f = f.Track(subject, "MTU", strconv.Itoa(n.mtu))
+func judgeInterface(a *step.Args, verdict func(*networkInterface) step.Finding) step.Judge {
+	name, mustExist := validName(a, "network interface", a.Text("name"), "/*?[ "), !a.Said("exist")
+	subject := "interface " + name
+	return judging(interfaces.Need(a), func(all map[string]*networkInterface) (step.Finding, error) {
+		n := all[name]
+		if n == nil {
+			f := step.Finding{Neither: mustExist, Observed: fmt.Sprintf("there is no interface %q, only %s", name, listed(slices.Collect(maps.Keys(all))))}
+			return f.Track(subject, "state", "absent"), nil
 		}
-		return f.Track(subject, "state", n.state()), err
-	}
+		return verdict(n).Track(subject, "state", n.state).Track(subject, "MTU", strconv.Itoa(n.mtu)), nil
+	})
 }

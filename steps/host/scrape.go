@@ -50,6 +50,7 @@ func scrapeSteps() []step.Def {
 		Follows: string(chosenFile),
 		Check: func(a *step.Args) step.Judge {
 			key, want := a.Name("key"), a.Text("value")
+			maskExpected(a, key, want)
 			return inChosenFile(func(s settingRef) step.Judge {
 				s.key = key
 				return s.judge(func(value string) step.Finding {

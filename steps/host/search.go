@@ -76,8 +76,9 @@ func foundAt(line int, info fileInfo) step.Finding {
 // candidates runs grep with the options "$2" and the pattern "$3". The pattern goes through a pipe, since it may be a secret.
 // Runs of NUL, as truncated logs have, are squeezed, and ulimit makes an endless line an error rather than the host's problem.
 var candidates = probe.One("grep", regularOnly+`ulimit -v 524288 2>/dev/null
+fd=/dev/fd; [ -d $fd ] || fd=/proc/self/fd
 printf '%s\n' "$3" | {
-  { tr -s '\000' '\001' <"$1" || echo 'the file was not read to its end' >&2; } | grep -a -n $2 -f /dev/fd/3
+  { tr -s '\000' '\001' <"$1" || echo 'the file was not read to its end' >&2; } | grep -a -n $2 -f $fd/3
   case $? in 0|1) echo end;; esac
 } 3<&0 | head -c 1048576`, func(args []string, a probe.Answer) (grepped, error) {
 	out, err := complete(a, fmt.Sprintf("cannot search %q", args[0]))

@@ -22,7 +22,9 @@ func settingSteps() []step.Def {
 		Help:    `A value in a JSON, YAML, TOML, INI, properties, env, XML, OpenSSH or key-value file. Without "as", the file's name tells the format.`,
 		Example: `Then the setting "server.port" in "/etc/app/config.yaml" should be "8080"`,
 		Check: func(a *step.Args) step.Judge {
-			return settingArg(a).judge(a.Comparison().Judge, true)
+			s := settingArg(a)
+			maskExpected(a, s.key, slices.Concat(a.List(phrase.Equal), a.List(phrase.OneOf), a.List(phrase.Contains))...)
+			return s.judge(a.Comparison().Judge, true)
 		},
 	}, {
 		Phrase:  theSetting + `exist`,
@@ -84,6 +86,16 @@ func (s settingRef) judge(verdict func(value string) step.Finding, mustBeSet boo
 	})
 }
 
+// maskExpected hides a secret that a step spells out. Short values are left, because masking "yes" would garble every report.
+func maskExpected(a *step.Args, key string, values ...string) {
+	const distinctive = 8
+	for _, value := range values {
+		if !a.Negated() && len(value) >= distinctive && isSensitive(key, value) {
+			a.Secret(value)
+		}
+	}
+}
+
 // hasStructure reports sections, brackets or tags, among which a key would be looked for in the wrong place.
 func hasStructure(data string) bool {
 	text, _ := textfile.Decode([]byte(data)) // Lookup reports what is not text
@@ -101,7 +113,8 @@ func isSensitive(key, value string) bool {
 	secretName := func(name string) bool {
 		lower := strings.ToLower(name)
 		return secret.Named(name) || secret.Named(strings.TrimSuffix(lower, "s")) || secret.Named(strings.TrimSuffix(lower, "base")) ||
-			strings.HasSuffix(lower, "pass") && !strings.HasSuffix(lower, "bypass") || lower == "pwd" || lower == "credentials"
+			strings.HasSuffix(lower, "pass") && !strings.HasSuffix(lower, "bypass") && lower != "proxy_pass" ||
+			lower == "pwd" || lower == "credentials"
 	}
 	if parts := names(key); slices.ContainsFunc(parts, secretName) || secretName(strings.Join(parts, "")) || strings.Contains(value, "PRIVATE KEY") {
 		return true

@@ -1,0 +1,82 @@
+package host
+
+import (
+	"slices"
+	"testing"
+
+	"github.com/punchlist-dev/punchlist/internal/probe"
+	"github.com/punchlist-dev/punchlist/internal/steptest"
+	"github.com/punchlist-dev/punchlist/internal/testenv"
+	"github.com/punchlist-dev/punchlist/internal/testenv/lab"
+)
+
+var portFixture = fixture{
+	both: `. ./daemon.sh
+		daemon socat TCP4-LISTEN:8080,bind=127.0.0.1,fork PIPE
+		daemon socat TCP6-LISTEN:7001,ipv6only=0,fork PIPE
+		daemon socat TCP6-LISTEN:7002,ipv6only=1,fork PIPE
+		daemon socat -u UDP4-RECV:5353 PIPE
+		daemon socat -u UDP6-RECV:5354,ipv6only=0 PIPE
+		daemon socat PIPE TCP4:127.0.0.1:8080,sourceport=81,retry=100,interval=0.1
+		daemon socat PIPE UDP4:127.0.0.1:5353,sourceport=82
+		until [ $(cat /proc/net/tcp* /proc/net/udp* | grep -cE ': [0-9A-F]*:(0051|0052|1B59|1B5A|14E9|14EA) ') -ge 6 ]; do sleep 0.1; done`,
+	rows: []steptest.Row{
+		row(`port 80 should be listening`, `port 808 should be listening`),
+		row(`port 8080 should be listening only on "127.0.0.1", "::1"`, `port 80 should be listening only on "127.0.0.1"`),
+		row(`port 8080 should be served by "socat"`, `port 8080 should be served by "nginx"`),
+		row(onlyThese+"| 80 | |\n| 22 | tcp |", onlyThese),
+	},
+}
+
+const onlyThese = "only these ports should be listening:\n| port | protocol |\n| 7001-7002 | |\n| 5353 | UDP |\n| 5354/udp | |\n| 9999 | |\n"
+
+func TestPorts(t *testing.T) {
+	onBoth(t, func(t *testing.T, l *lab.Lab) {
+		expect(t, as(l, "guest"),
+			no(`port 81 should be listening`, "these are listening: 22, 80, 7001, 7002, 8080"),
+			no(`UDP port 82 should be listening`, ""),
+			yes(`UDP port 5353 should be listening`, "0.0.0.0"),
+			no(`port 5353 should be listening`, ""),
+			yes(`port 7001 should be listening`, "::"),
+			yes(`port 7001 should be listening on "127.0.0.1"`, ""),
+			no(`port 7002 should be listening on "127.0.0.1"`, ""),
+			yes(`port 7002 should be listening on "::1"`, ""),
+			unknown(`UDP port 5354 should be listening on "127.0.0.1"`, "install ss"),
+			yes(`port 8080 should be listening on "127.0.0.1"`, ""),
+			no(`port 8080 should be listening on "0.0.0.0"`, "listening on 127.0.0.1"),
+			yes(`UDP port 5353 should be listening on "127.0.0.1"`, ""),
+			neither(`port 81 should be listening only on "127.0.0.1"`, "nothing is listening"),
+			neither(`port 81 should be served by "socat"`, "nothing is listening"),
+			unknown(`port 8080 should be served by "socat"`, "--sudo"),
+			no(onlyThese+"| 22 | |", "{80/tcp listening, and not listed}"),
+			no("exactly"+onlyThese[len("only"):]+"| 22 | |\n| 80 | |", "[{9999/tcp listed, and not listening beyond loopback}]"),
+		)
+	})
+}
+
+func TestSsTellsWhetherIPv6TakesIPv4(t *testing.T) {
+	l := debian(t)
+	ss := testenv.Tool(t, "ss")
+	bring(t, l, ss)
+	t.Cleanup(func() { l.Sh(t, "rm "+ss) })
+	expect(t, as(l, "guest"),
+		yes(`UDP port 5354 should be listening on "127.0.0.1"`, ""),
+		yes(`port 7001 should be listening on "0.0.0.0"`, ""),
+		no(`port 7002 should be listening on "0.0.0.0"`, ""),
+	)
+}
+
+// No such hosts are at hand, so these answers are written from the formats.
+func TestSocketTablesOfOtherSystems(t *testing.T) {
+	for name, out := range map[string]string{
+		"big-endian": " 7f45\n/proc/net/tcp: sl local_address\n/proc/net/tcp: 0: 7F000001:0050 00000000:0000 0A 0:0 0:0 0 0 0 77\n",
+		"mapped":     " 457f\n/proc/net/tcp6: sl local_address\n/proc/net/tcp6: 0: 0000000000000000FFFF00000100007F:0050 0:0000 0A 0:0 0:0 0 0 0 77\n",
+		"BSD": "netstat\nProto Recv-Q Send-Q Local Address Foreign Address (state)\ntcp4 0 0 127.0.0.1.80 *.* LISTEN\n" +
+			"tcp4 0 0 127.0.0.1.81 127.0.0.1.80 ESTABLISHED\nudp4 0 0 *.* *.*\n",
+	} {
+		table, err := parseSockets(nil, probe.Answer{Stdout: out + "end\n"})
+		if got := addresses(table[port{80, "tcp"}], addressKind); err != nil || len(table) != 1 || !slices.Equal(got, []string{"127.0.0.1"}) {
+			t.Errorf("%s: %v, %v", name, table, err)
+		}
+	}
+}

@@ -1,0 +1,43 @@
+package host
+
+import (
+	"testing"
+
+	"github.com/punchlist-dev/punchlist/internal/steptest"
+	"github.com/punchlist-dev/punchlist/internal/testenv/lab"
+)
+
+var scrapeFixture = fixture{
+	both: `printf 'sum a+b (c)\nabab\nword here\n' >basic`,
+	rows: []steptest.Row{
+		row(scraped("/t/plain", `^beta [0-9]\{2\}$`), scraped("/t/plain", `^beta [0-9]{2}$`)),
+		row("When I read \"/t/app.properties\" property file\nThen \"db.port\" property should equal \"5432\"",
+			"When I read \"/t/app.properties\"\nThen \"a\" should equal \"1\""),
+	},
+}
+
+func scraped(path, pattern string) string {
+	return `When I scrape "` + path + "\"\nThen \"" + pattern + `" should be present`
+}
+
+func TestScraping(t *testing.T) {
+	onBoth(t, func(t *testing.T, l *lab.Lab) {
+		env := as(l, "guest")
+		env.Vars = map[string]string{"DOTS": "a.a."}
+		expect(t, env,
+			yes(scraped("/t/basic", `a+b (c)`), "line 1"),
+			no(scraped("/t/basic", `)[^x]abab`), ""),
+			yes(scraped("/t/basic", `^\(ab\)\1$`), "line 2"),
+			no(scraped("/t/basic", `\<ord`), ""),
+			no(scraped("/t/basic", `${env.DOTS}`), ""),
+			unknown(scraped("/t/basic", `\(ab`), "cannot search"),
+			yes(scraped("/t/large", `^first \(half\|part\)$`), "line 300001"),
+			neither("When I read \"/t/app.properties\"\nThen \"b\" should equal \"3\"", "not set"),
+			yes("When I read \"/t/app.json\"\nThen \"db.port\" should equal \"5432\"", ""),
+			answer{
+				{Steps: `When I scrape "/t/nothing"`, Want: "failed", Says: "does not exist"},
+				{Steps: `When I scrape "/t/private"`, Want: "error", Says: "--sudo"},
+			},
+		)
+	})
+}

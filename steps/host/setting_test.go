@@ -1,0 +1,56 @@
+package host
+
+import (
+	"testing"
+
+	"github.com/punchlist-dev/punchlist/internal/steptest"
+)
+
+var settingFixture = fixture{
+	both: `echo '{"db": {"port": 5432, "password": "hunter2-json", "id": 9007199254740993}, "url": "pg://app:hunter2-url@db/x"}' >app.json
+		printf 'mode: 0644\ndebug: no\n# level: 3\n' >app.yaml; cp app.yaml app.cfg
+		printf '\357\273\277[main]\r\nname = first\r\n; gone = 1\r\n' >app.ini; cp app.ini sections.conf
+		printf '# Port 1\nPort 2\n' >lines.conf
+		printf 'a=1\na=2\n#b=3\ndb.port : 5432\n' >app.properties
+		echo '{"password": "hunter2-broken' >broken.json`,
+	rows: []steptest.Row{
+		row(`the setting "db.port" in "/t/app.json" should be 5432`, `the setting "db.port" in "/t/app.json" should be at most 1024`),
+		row(`the setting "debug" in "/t/app.yaml" should exist`, `the setting "level" in "/t/app.yaml" should exist`),
+	},
+}
+
+func TestSettings(t *testing.T) {
+	o := expect(t, as(debian(t), "guest"),
+		no(`the setting "db.id" in "/t/app.json" should be 9007199254740992`, "9007199254740993"),
+		yes(`the setting "mode" in "/t/app.yaml" should be "0644"`, ""),
+		yes(`the setting "debug" in "/t/app.cfg" as YAML should be "no"`, ""),
+		yes(`the setting "main.name" in "/t/app.ini" should be "first"`, ""),
+		yes(`the setting "main.name" in "/t/sections.conf" as "ini" should be "first"`, ""),
+		unknown(`the setting "name" in "/t/sections.conf" should exist`, "as INI"),
+		neither(`the setting "main.gone" in "/t/app.ini" should be "1"`, "not set"),
+		yes(`the setting "Port" in "/t/lines.conf" should be 2`, ""),
+		yes(`the setting "a" in "/t/app.properties" should be "2"`, ""),
+		neither(`the setting "a" in "/t/nothing.json" should exist`, "does not exist"),
+		neither(`the setting "a" in "/t/fifo" should exist`, "a FIFO"),
+		unknown(`the setting "a" in "/t/private" should exist`, "--sudo"),
+		unknown(`the setting "password" in "/t/broken.json" should exist`, "not valid JSON"),
+		yes(`the setting "db.password" in "/t/app.json" should be "hunter2-json"`, "not shown"),
+		no(`the setting "db.password" in "/t/app.json" should be "guess"`, "not shown"),
+		yes(`the setting "db" in "/t/app.json" should contain "5432"`, "not shown"),
+		yes(`the setting "url" in "/t/app.json" should contain "@db/"`, "not shown"),
+	)
+	neverShows(t, o, "hunter2")
+}
+
+func TestWhichSettingsAreSensitive(t *testing.T) {
+	for pair, want := range map[[2]string]bool{
+		{"DB_PASSWORD", "x"}: true, {"api.key", "x"}: true, {"tokens.0", "x"}: true, {"requirepass", "x"}: true, {"secret_key_base", "x"}: true,
+		{"dsn", "Server=db;Pwd=x"}: true, {"dsn", "app:x@tcp(db)/y"}: true, {"tls", "-----BEGIN PRIVATE KEY-----"}: true,
+		{"PasswordAuthentication", "no"}: false, {"auth", "password"}: false, {"mail", "ops@example.com"}: false, {"url", "https://db:8443/x"}: false,
+		{"proxy_pass", "http://app"}: false, {"cache.bypass", "on"}: false,
+	} {
+		if got := isSensitive(pair[0], pair[1]); got != want {
+			t.Errorf("%q: got %v", pair, got)
+		}
+	}
+}

@@ -1,0 +1,28 @@
+package host
+
+import (
+	"testing"
+
+	"github.com/punchlist-dev/punchlist/internal/steptest"
+)
+
+var systemFixture = fixture{
+	rows: []steptest.Row{
+		row(`the hostname should be "lab"`, `the architecture should be "pdp11"`),
+		row(`the kernel should be at version ">= 3.10"`, `the kernel should be at version "2.*"`),
+	},
+	debianRows: []steptest.Row{
+		row(`the operating system should be "Debian" at version ">= 12"`, `the operating system should be "debian" at version "< 9"`),
+	},
+}
+
+func TestOperatingSystem(t *testing.T) {
+	l := busyBox(t)
+	expect(t, as(l, "guest"), unknown(`the operating system should be "debian"`, "no os-release"))
+	change(t, l, `mkdir -p /usr/lib; printf 'ID="arch"\nID_LIKE=debian\n' >/usr/lib/os-release`, `rm /usr/lib/os-release`)
+	expect(t, as(l, "guest"),
+		yes(`the operating system should be "arch"`, ""),
+		no(`the operating system should be "debian" at version "12"`, "arch"),
+		unknown(`the operating system should be "arch" at version ">= 1"`, "no VERSION_ID"),
+	)
+}
