@@ -65,7 +65,7 @@ b'`, "rm -r /t/kept")
 
 	change(t, l, `systemctl stop foo-bar; touch /t/kept/sub/two; echo edited >/t/kept/conf; chmod 600 /t/kept/pipe; echo more >>/t/kept/app.log
 		sed -i.kept '/^Package: cron$/,/^$/s/^Version: .*/&+new/' /var/lib/dpkg/status
-		systemd-run --quiet --unit=intruder socat TCP4-LISTEN:4444 PIPE; until grep -q ':115C ' /proc/net/tcp; do sleep 0.1; done`,
+		systemd-run --quiet --collect --unit=intruder socat TCP4-LISTEN:4444 PIPE; until grep -q ':115C ' /proc/net/tcp; do sleep 0.1; done`,
 		`systemctl stop intruder; systemctl start foo-bar; mv /var/lib/dpkg/status.kept /var/lib/dpkg/status`)
 	var failed []string
 	for _, c := range steptest.Run(t, Steps(), as(l, "root"), file).Results.Cases {

@@ -20,7 +20,7 @@ const nothingBut = "the directory \"/t/few\" should contain nothing but:\n| a b 
 func TestDirectories(t *testing.T) {
 	onBoth(t, func(t *testing.T, l *lab.Lab) {
 		expect(t, as(l, "guest"),
-			no(nothingBut+"| .hidden |", "[{/t/few/dangling not expected}]"),
+			answer{{Steps: then(nothingBut + "| .hidden |"), Want: "failed", Says: "/t/few/dangling"}},
 			yes(`the directory "/t/folder" should be empty`, ""),
 			neither(`the directory "/t/nothing" should be empty`, "does not exist"),
 			unknown(`the directory "/t/closed" should be empty`, "--sudo"),

@@ -116,6 +116,7 @@ func TestAnUnchangedHostTracksTheSameValues(t *testing.T) {
 		"file /t/plain: mode": "0640", "file /t/plain: owner": "admin:guest", "file /t/plain: SHA-256": plainDigest, "link /t/link: target": "plain",
 		"package tiny: version": "1:2.17.0-3", "service nginx: running": "yes", "service nginx: at boot": "enabled", "user guest: home": "/home/guest",
 		"port 8080/tcp: addresses": "127.0.0.1", "file /t/app.json: setting db.port": "5432", "sshd: maxauthtries": "3",
+		"process worker: started as": "guest",
 	} {
 		if after[name] != want {
 			t.Errorf("%s is tracked as %q, want %q", name, after[name], want)
@@ -134,9 +135,9 @@ func TestASuiteCostsOneTripAndFewProcesses(t *testing.T) {
 		}
 	}
 	for list, phrase := range map[string]string{
-		`dpkg-query -W -f '${Package}\n' | head -60`: `Then the package %q should be installed`,
-		`cut -d: -f1 /etc/passwd | head -15`:         `Then the user %q should exist`,
-		`cut -d: -f1 /etc/group | head -14`:          `Then the group %q should exist`,
+		`dpkg-query -W -f '${Package}\n' | grep ^lib | head -60`: `Then the package %q should be installed`,
+		`cut -d: -f1 /etc/passwd | head -15`:                     `Then the user %q should exist`,
+		`cut -d: -f1 /etc/group | head -14`:                      `Then the group %q should exist`,
 	} {
 		for name := range strings.FieldsSeq(l.Sh(t, list)) {
 			scenarios = append(scenarios, fmt.Sprintf(phrase, name))

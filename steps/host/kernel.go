@@ -72,9 +72,10 @@ func kernelParameter(a *step.Args) step.Judge {
 
 // modules prints the lines of /proc/modules, which a kernel without loadable modules lacks, and then paths of what is built in.
 var modules = probe.One("modules", `[ -r /proc/modules ] || [ -d /sys/module/kernel ] || { echo 'the host has neither /proc/modules nor /sys/module' >&2; exit 1; }
+read -r release </proc/sys/kernel/osrelease || exit
 [ ! -e /proc/modules ] || cat /proc/modules || exit
-f=/lib/modules/$(uname -r)/modules.builtin
-[ ! -e "$f" ] || cat "$f" || exit
+f=/lib/modules/$release/modules.builtin
+[ ! -s "$f" ] || { out=$(cat "$f") && [ -n "$out" ] && printf '%s\n' "$out"; } || exit
 for f in /sys/module/*; do echo "$f"; done
 echo end`, func(_ []string, a probe.Answer) (map[string]string, error) {
 	out, err := complete(a, "cannot list kernel modules")
@@ -83,7 +84,8 @@ echo end`, func(_ []string, a probe.Answer) (map[string]string, error) {
 	}
 	states := map[string]string{}
 	for _, line := range lines(out) {
-		name, _, loadable := strings.Cut(line, " ")
+		name, _, _ := strings.Cut(line, " ")
+		loadable := strings.Count(line, " ") >= 4
 		switch name = strings.ReplaceAll(strings.TrimSuffix(path.Base(name), ".ko"), "-", "_"); {
 		case loadable:
 			states[name] = "loaded"

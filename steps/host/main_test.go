@@ -53,11 +53,7 @@ func sharedLab(t *testing.T, isDebian bool, start func(testing.TB) *lab.Lab) *la
 	t.Helper()
 	if shared[isDebian] == nil {
 		l, script := start(lasting{t}), "mkdir -p /t\n"
-		if isDebian {
-			bring(t, l, testenv.Tool(t, "busybox"), testenv.Tool(t, "socat"), testenv.Tool(t, "ip"))
-		} else {
-			bring(t, l, testenv.Tool(t, "socat"))
-		}
+		bring(t, l, testenv.Tool(t, "socat"), testenv.Tool(t, "ip"))
 		for _, f := range fixtures {
 			if script += "cd /t\n" + f.both + "\n"; isDebian {
 				script += f.debian + "\n"

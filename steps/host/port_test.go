@@ -20,6 +20,7 @@ var portFixture = fixture{
 		daemon socat PIPE TCP4:127.0.0.1:8080,sourceport=81,retry=100,interval=0.1
 		daemon socat PIPE UDP4:127.0.0.1:5353,sourceport=82
 		until [ $(cat /proc/net/tcp* /proc/net/udp* | grep -cE ': [0-9A-F]*:(0051|0052|1B59|1B5A|14E9|14EA) ') -ge 6 ]; do sleep 0.1; done`,
+	debian: `rm -f /usr/bin/ss`,
 	rows: []steptest.Row{
 		row(`port 80 should be listening`, `port 808 should be listening`),
 		row(`port 8080 should be listening only on "127.0.0.1", "::1"`, `port 80 should be listening only on "127.0.0.1"`),
@@ -48,8 +49,10 @@ func TestPorts(t *testing.T) {
 			neither(`port 81 should be listening only on "127.0.0.1"`, "nothing is listening"),
 			neither(`port 81 should be served by "socat"`, "nothing is listening"),
 			unknown(`port 8080 should be served by "socat"`, "--sudo"),
-			no(onlyThese+"| 22 | |", "{80/tcp listening, and not listed}"),
-			no("exactly"+onlyThese[len("only"):]+"| 22 | |\n| 80 | |", "[{9999/tcp listed, and not listening beyond loopback}]"),
+			answer{
+				{Steps: then(onlyThese + "| 22 | |"), Want: "failed", Says: "80/tcp listening, and not listed"},
+				{Steps: then("exactly" + onlyThese[len("only"):] + "| 22 | |\n| 80 | |"), Want: "failed", Says: "9999/tcp listed, and not listening"},
+			},
 		)
 	})
 }

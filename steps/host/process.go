@@ -1,6 +1,7 @@
 package host
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"maps"
@@ -56,11 +57,17 @@ func judgeProcesses(a *step.Args, table probe.Fact[processTable], subject string
 	user := a.Name("user")
 	return judging(table, func(t processTable) (step.Finding, error) {
 		var f step.Finding
-		var users []string
+		var users, leaders []string
 		stopped := false
 		found := pick(t)
+		matched := make(map[string]bool, len(found))
 		for _, p := range found {
-			users = append(users, p.user.String())
+			matched[p.pid] = true
+		}
+		for _, p := range found {
+			if users = append(users, p.user.String()); !matched[p.parent] {
+				leaders = append(leaders, p.user.String())
+			}
 			if user == "" || p.user.is(user) {
 				f.Holds, stopped = f.Holds || p.state != "T", stopped || p.state == "T"
 			}
@@ -77,6 +84,7 @@ func judgeProcesses(a *step.Args, table probe.Fact[processTable], subject string
 		case !isNumber(user) && !slices.ContainsFunc(slices.Collect(maps.Values(t.byPID)), func(p *process) bool { return p.user.name != "" }):
 			return f, errors.New("the names of the processes' users cannot be read; give the user's number")
 		}
-		return f.Track(subject, "users", asSet(users)), nil
+		// Children come and go with the load, as sshd's do with whoever is logged in.
+		return f.Track(subject, "started as", cmp.Or(asSet(leaders), "not running")), nil
 	})
 }
