@@ -80,23 +80,31 @@ func TestEveryCheckOverSystemsManager(t *testing.T) {
 	steptest.Walk(t, steptest.Table{Vocabulary: Steps(), Defs: labDefs(), On: on, Blind: through(blind), Rows: debianRows(l, on)})
 }
 
-func TestBusyBoxGivesTheSameVerdicts(t *testing.T) {
-	var cases []steptest.Case
-	for _, r := range allRows(false) {
-		cases = append(cases, steptest.Case{Steps: r.True, Want: reports.Passed}, steptest.Case{Steps: r.False, Want: reports.Failed})
+// verdicts gives the rows' true steps one verdict, and their false steps another.
+func verdicts(rows []steptest.Row, ofTrue, ofFalse reports.Verdict) (cases answer) {
+	for _, r := range rows {
+		cases = append(cases, steptest.Case{Steps: r.True, Want: ofTrue}, steptest.Case{Steps: r.False, Want: ofFalse})
 	}
-	expect(t, as(busyBox(t), "root"), cases)
+	return cases
+}
+
+func TestBusyBoxGivesTheSameVerdicts(t *testing.T) {
+	expect(t, as(busyBox(t), "root"), verdicts(allRows(false), reports.Passed, reports.Failed))
+}
+
+// On Red Hat's family, sh is bash.
+func TestBashUnderSudoGivesTheSameVerdicts(t *testing.T) {
+	l := debian(t)
+	change(t, l, "ln -sf bash /bin/sh", "ln -sf dash /bin/sh")
+	expect(t, &steptest.Env{Args: append(l.Args("admin"), "--sudo")}, verdicts(allRows(true), reports.Passed, reports.Failed),
+		yes(`the file "/t/large" should contain "first half"`, ""), no(`the process "sudo" should be running`, ""))
 }
 
 func TestToolsThatSayNothingOrNonsense(t *testing.T) {
 	l := debian(t)
 	for user, script := range map[string]string{"mute": "exit 0", "babbler": "echo lorem ipsum; echo dolor:sit=amet"} {
 		brokenTools(t, l, user, script)
-		var cases []steptest.Case
-		for _, r := range allRows(true) {
-			cases = append(cases, steptest.Case{Steps: r.True, Want: reports.Error}, steptest.Case{Steps: r.False, Want: reports.Error})
-		}
-		t.Run(user, func(t *testing.T) { expect(t, as(l, user), cases) })
+		t.Run(user, func(t *testing.T) { expect(t, as(l, user), verdicts(allRows(true), reports.Error, reports.Error)) })
 	}
 }
 

@@ -42,7 +42,8 @@ func TestProcesses(t *testing.T) {
 		)
 		neverShows(t, o, "hunter2")
 	})
-	expect(t, &steptest.Env{Args: append(debian(t).Args("admin"), "--sudo")}, no(`the process "sudo" should be running`, ""))
+	// Much of /proc belongs to root for a process that has changed its user, as this one has.
+	expect(t, as(debian(t), "guest"), yes(`the process "sshd" should be running as "guest"`, ""))
 }
 
 func TestHiddenProcesses(t *testing.T) {

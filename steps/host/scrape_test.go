@@ -41,3 +41,13 @@ func TestScraping(t *testing.T) {
 		)
 	})
 }
+
+// These steps read facts that they have not planned, and those must not outlive an attempt either.
+func TestRetriesReadAfresh(t *testing.T) {
+	l := debian(t)
+	// Each search leaves the file with one more line.
+	change(t, l, `cp /t/large /t/growing
+		printf '#!/bin/sh\n/usr/bin/grep "$@"; s=$?; echo "late $(wc -l </t/growing)" >>/t/growing; exit $s\n' >/usr/local/bin/grep; chmod +x /usr/local/bin/grep`,
+		`rm /usr/local/bin/grep /t/growing`)
+	expect(t, as(l, "root"), answer{{Steps: scraped("/t/growing", "late 300003") + " within 2 minutes", Want: "passed"}})
+}

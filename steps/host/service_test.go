@@ -69,7 +69,7 @@ func TestInitScripts(t *testing.T) {
 
 	change(t, l, `mkdir -p /etc/init.d /etc/rc2.d /etc/sv/supervised; cd /etc/init.d
 		script() { printf '#!/bin/sh\n%s\n' "$2" >$1; chmod +x $1; }
-		script up '[ $1 = status ] && pidof httpd'; script down '[ $1 = status ] && exit 3'; script vague '[ $1 = status ] && exit 4'
+		script up '[ $1 = status ] && pidof dropbear'; script down '[ $1 = status ] && exit 3'; script vague '[ $1 = status ] && exit 4'
 		script terse 'echo "Usage: $0 start (no status)"; exit 3'; script eager 'touch /t/started'
 		script guarded '[ $1 = status ] && cat /t/private || exit 3'
 		ln -s ../init.d/up /etc/rc2.d/S20up; ln -s ../init.d/down /etc/rc2.d/K20down; ln -s ../init.d/up /etc/rc2.d/S20slowdown`,
@@ -114,6 +114,8 @@ func TestOpenRC(t *testing.T) {
 		no(`the service "absent" should be running`, "there is no service"),
 		yes(`no service should have failed`, ""),
 	)
-	l.Sh(t, `pid=$(cat /run/fragile.pid); kill $pid; while [ -e /proc/$pid ]; do sleep 0.1; done`)
+	// OpenRC's own start-stop-daemon keeps this record, and Debian builds it without one.
+	l.Sh(t, `mkdir -p /run/openrc/daemons/fragile; printf 'exec=/bin/sleep\npidfile=/run/fragile.pid\n' >/run/openrc/daemons/fragile/001
+		pid=$(cat /run/fragile.pid); kill $pid; while [ -e /proc/$pid ]; do sleep 0.1; done`)
 	expect(t, as(l, "root"), no(`the service "fragile" should be running`, "crashed"), no(`no service should have failed`, "fragile"))
 }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/punchlist-dev/punchlist/internal/phrase"
 	"github.com/punchlist-dev/punchlist/internal/probe"
 	"github.com/punchlist-dev/punchlist/internal/step"
 )
@@ -76,12 +77,10 @@ func sshdFinding(name string, values []string, want step.Comparison) step.Findin
 	if f.Holds || len(values) == 1 {
 		return f
 	}
-	held := 0
+	all, some := true, false
 	for _, value := range values {
-		if want.Judge(value).Holds {
-			held++
-		}
+		one := want.Judge(value)
+		all, some = all && one.Holds, some || one.Holds || one.Neither
 	}
-	f.Holds, f.Neither = held == len(values), held < len(values) && (held > 0 || f.Neither)
-	return f
+	return step.Finding{Holds: all, Neither: some && !all, Observed: phrase.Quote(strings.Join(values, " "))}
 }

@@ -36,11 +36,24 @@ func (q Query) Filter() (Filter, error) {
 	if err != nil {
 		return Filter{}, err
 	}
+	dropLateStarts(tree, false)
 	pattern, err := extended(tree)
 	if pattern == "" {
 		pattern = "^"
 	}
 	return Filter{options, pattern}, err
+}
+
+// dropLateStarts removes each ^ that follows a $. Both match on an empty line, but for grep a CR may stand between them.
+func dropLateStarts(re *syntax.Regexp, ended bool) bool {
+	if re.Op == syntax.OpBeginLine && ended {
+		re.Op = syntax.OpEmptyMatch
+	}
+	before := ended
+	for _, sub := range re.Sub {
+		ended = dropLateStarts(sub, before || ended && re.Op != syntax.OpAlternate) || ended
+	}
+	return ended || re.Op == syntax.OpEndLine
 }
 
 func unprintable(r rune) bool { return r < ' ' || r > '~' }

@@ -54,7 +54,7 @@ func FuzzBasicAgreesWithGrep(f *testing.F) {
 // Whether a file is small or large, a search finds the same line.
 func FuzzFilterLosesNoMatch(f *testing.F) {
 	for _, pattern := range []string{
-		`^end$`, `(?i)KEY\s*=`, `\d{4}-\d\d`, `[\]\[^\\:-]{2}`, `\bab\b`, `(ab){2,40}$`, `caf.$`, `é`, `^alpha`, `(|x)\^y`, `\{2}`, `[^\x00-\x7f]`, `^$`, "alpha\n\n  key",
+		`^end$`, `(?i)KEY\s*=`, `\d{4}-\d\d`, `[\]\[^\\:-]{2}`, `\bab\b`, `(ab){2,40}$`, `caf.$`, `é`, `^alpha`, `(|x)\^y`, `\{2}`, `[^\x00-\x7f]`, `^$`, `$^`, "alpha\n\n  key",
 	} {
 		f.Add(pattern)
 	}
