@@ -68,6 +68,10 @@ func parseProperties(text string) (Table, error) {
 	}
 	table := Table{}
 	for key, value := range loaded.Map() {
+		// A no-break space beside the separator was meant as a space.
+		if strings.HasPrefix(value, "\u00a0") {
+			value = strings.TrimLeft(value, "\u00a0 ")
+		}
 		table[strings.TrimSpace(key)] = Text(value)
 	}
 	return table, nil

@@ -26,7 +26,7 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 		"v.json":       "{\n\t\"city\": \"Zürich\",\n\t\"price\": \"$HOME ${var.x} #1\"\n}\n",
 		"v.YML":        "city: Zürich\nprice: '$HOME ${var.x} #1'\n",
 		".env.prod":    "# where\nexport city = Zürich # a comment\n\nprice=\"$HOME ${var.x} #1\"\n",
-		"v.properties": "! where\ncity: Zürich\nprice = $HOME ${var.x} \\\n   #1\n",
+		"v.properties": "! where\ncity:\u00a0Zürich\nprice = $HOME ${var.x} \\\n   #1\n",
 	} {
 		for form, enc := range map[string]encoding.Encoding{
 			"UTF-8": unicode.UTF8, "BOM": unicode.UTF8BOM, "Windows-1252": charmap.Windows1252,

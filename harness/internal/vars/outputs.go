@@ -31,10 +31,13 @@ func ParseOutputs(text string) (Outputs, error) {
 	for name, entry := range root.Keys {
 		value, hasValue := entry.Keys["value"]
 		sensitive, marked := entry.Keys["sensitive"]
+		declared, typed := entry.Keys["type"]
 		switch {
+		case !hasValue && marked && typed:
+			outputs[name] = Output{Value: Value{Kind: Null}}
 		case !hasValue || !marked:
 			outputs[name] = Output{Value: entry}
-		case flattened(value, entry.Keys["type"]):
+		case flattened(value, declared):
 			return nil, fmt.Errorf("PowerShell's ConvertTo-Json has cut the output %q short; give it -Depth 100, or save Terraform's own text", name)
 		default:
 			outputs[name] = Output{value, !strings.EqualFold(sensitive.Text, "false")}

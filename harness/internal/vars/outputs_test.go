@@ -11,6 +11,7 @@ func TestOutputs(t *testing.T) {
 	outputs, err := ParseOutputs(`{
 		"id": {"sensitive": false, "type": "number", "value": 12345678901234567890},
 		"db": {"sensitive": true, "type": ["object", {"pass": "string"}], "value": {"pass": "opensesame"}},
+		"lost": {"sensitive": false, "type": "string"},
 		"bare": {"value": "not Terraform's"}
 	}`)
 	if err != nil {
@@ -18,6 +19,9 @@ func TestOutputs(t *testing.T) {
 	}
 	store := NewStore(&secret.Set{})
 	store.AddProvisioned(outputs)
+	if _, err := store.Lookup("output.lost"); err == nil {
+		t.Error("an output without a value has one")
+	}
 	store.AddOutputs(Outputs{"id": {Value: Text("stale")}, "vpc": {Value: Text("shared")}})
 	got, err := store.Expand("${output.id} ${output.db.pass} ${output.bare.value} ${output.vpc}")
 	if got = store.Secrets.Mask(got); got != "12345678901234567890 *** not Terraform's shared" || err != nil {
