@@ -19,17 +19,41 @@ func (r resolver) fromAnsible(group string, g Group) ([]member, error) {
 	if err != nil {
 		return nil, err
 	}
-	hosts, err := inventory.Hosts(group)
+	hosts, err := inventory.Hosts(cmp.Or(g.Ansible.Group, group))
 	if err != nil {
 		return nil, err
 	}
 	members := make([]member, len(hosts))
 	for i, host := range hosts {
-		if members[i], err = r.ansibleMember(host, g); err != nil {
+		settings := g
+		if !r.typed[group].hasSource() {
+			settings, err = r.inherited(host, g)
+		}
+		if err == nil {
+			members[i], err = r.ansibleMember(host, settings)
+		}
+		if err != nil {
 			return nil, fmt.Errorf("%s: the host %q: %w", g.Ansible.File, host.Name, err)
 		}
+		members[i].settings = &settings
 	}
 	return members, nil
+}
+
+// inherited returns the settings of a host of ansible_inventory. What the config adds to any of its groups holds
+// through whichever group it is reached, such as "all".
+func (r resolver) inherited(host ansible.Host, own Group) (Group, error) {
+	var settings Group
+	for _, name := range host.Groups {
+		if added, ok := r.typed[name]; ok && !added.hasSource() {
+			added, err := added.filled(r.Store)
+			if err != nil {
+				return settings, groupError(name, err)
+			}
+			settings = settings.under(added)
+		}
+	}
+	return settings.under(own), nil
 }
 
 // connection reads a host's connection variables, and keeps the first error.

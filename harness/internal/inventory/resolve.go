@@ -30,6 +30,7 @@ type member struct {
 	given    bool   // a person chose its name; else Name is a stem, to be numbered when it is not alone
 	numbered bool   // it is numbered even when alone, because tomorrow it may not be
 	instance string // its EC2 id
+	settings *Group // in place of its group's
 	noSudo   bool   // sudo was turned off, which is more than not being asked for
 }
 
@@ -38,7 +39,7 @@ var errEmpty = errors.New("it has no hosts")
 
 // Resolve returns the hosts of the groups, sorted by name.
 func Resolve(ctx context.Context, s Settings, o Options) ([]Host, error) {
-	r := resolver{o, files{}, time.Now().Add(o.Wait)}
+	r := resolver{o, s.Groups, files{}, time.Now().Add(o.Wait)}
 	groups, err := s.groups(r.files)
 	if err != nil {
 		return nil, err
@@ -69,6 +70,7 @@ func Resolve(ctx context.Context, s Settings, o Options) ([]Host, error) {
 
 type resolver struct {
 	Options
+	typed    Groups // as the config has them
 	files    files
 	deadline time.Time
 }
@@ -83,7 +85,7 @@ func (r resolver) group(ctx context.Context, name string, g Group) ([]member, er
 		return nil, err
 	}
 	if g.Ansible != nil {
-		more, err := r.fromAnsible(cmp.Or(g.Ansible.Group, name), g)
+		more, err := r.fromAnsible(name, g)
 		if err != nil {
 			return nil, err
 		}
@@ -97,6 +99,7 @@ func (r resolver) group(ctx context.Context, name string, g Group) ([]member, er
 	}
 	for i := range members {
 		m := &members[i]
+		g := *cmp.Or(m.settings, &g)
 		m.Groups = []string{name}
 		if err := r.configure(m, g); err != nil {
 			return nil, err

@@ -97,6 +97,26 @@ func TestGroups(t *testing.T) {
 	}
 }
 
+func TestGroupsAreLaidOverEachOther(t *testing.T) {
+	s := settings(`inventory:
+  web: {hosts: [staging], user: deploy, sudo: true, vars: {db: {host: a, port: 1}}}
+  db: {ec2_tags: {Role: db, Stage: staging}}
+  kept: {hosts: [h]}`)
+	must(0, yamlfile.Decode(must(yamlfile.Parse(`inventory:
+  web: {output: ip, sudo: false, vars: {db: {port: 2}}}
+  db: {ec2_tags: {Stage: prod}}
+  kept: {user: ops}`)), &s))
+	web, kept := s.Groups["web"], s.Groups["kept"]
+	got := fmt.Sprintln(web.Hosts, web.Output, web.User, *web.Sudo, web.Vars["db"], s.Groups["db"].Tags, kept.Hosts, kept.User)
+	if got != `[] ip deploy false {"host":"a","port":2} map[Role:db Stage:prod] [h] ops`+"\n" {
+		t.Errorf("got %s", got)
+	}
+	err := yamlfile.Decode(must(yamlfile.Parse("inventory:\n  web:\n    usr: x")), &s)
+	if err == nil || !strings.Contains(err.Error(), `line 3: unknown key "usr"`) {
+		t.Error(err)
+	}
+}
+
 func TestBadGroups(t *testing.T) {
 	for group, want := range map[string]string{
 		`{user: u}`:                                               "it needs one of hosts",
@@ -113,7 +133,7 @@ func TestBadGroups(t *testing.T) {
 		`{hosts: [h], host_key: "${output.keys}"}`:                "no entry for h",
 		`{hosts: [h], host_key: console}`:                         "only for EC2 instances",
 		`{ansible: {file: ansible/testdata/hosts, group: spare}}`: "it has no hosts",
-		`{ansible: {file: ansible/testdata/hosts, group: webs}}`:   `did you mean "web"`,
+		`{ansible: {file: ansible/testdata/hosts, group: webs}}`:  `did you mean "web"`,
 	} {
 		_, err := resolved(t, "inventory: {web: "+group+"}", options())
 		if err == nil || !strings.Contains(err.Error(), want) || !strings.HasPrefix(err.Error(), `inventory group "web": `) {
@@ -146,28 +166,32 @@ here ansible_connection=local ansible_become_pass=hunter2
 c1 ansible_connection=community.aws.aws_ssm ansible_host=i-0123456789abcdef0
 [windows]
 pc ansible_connection=winrm
+[front:children]
+web
+[legacy]
+old ansible_user="{{ vault_user }}"
 [spare]
 `, "\n", "\r\n")), 0o600))
-	text := "ansible_inventory: " + path + "\ninventory: {web: {user: deploy}, ops: {user: deploy, vars: {tier: 1}}}"
+	text := "ansible_inventory: " + path + "\ninventory: {web: {user: deploy, bastion: jump}, ops: {vars: {tier: 1}}}"
 	s := settings(text)
-	if got := strings.Join(must(s.Names()), " "); got != "all cloud ops spare web windows" {
+	if got := strings.Join(must(s.Names()), " "); got != "all cloud front legacy ops spare web windows" {
 		t.Errorf("the groups are %s", got)
 	}
 	if !s.Supplies("tier") || !s.Supplies("ansible_port") || s.Supplies("colour") {
 		t.Error("Supplies does not go by the variables of groups and hosts")
 	}
 	o := options()
-	o.Only = []string{"web", "ops", "cloud"}
+	o.Only = []string{"web", "ops", "cloud", "front"}
 	var got []string
 	for _, h := range must(Resolve(t.Context(), s, o)) {
 		_, template := h.Vars["ansible_user"]
 		got = append(got, fmt.Sprint(h.Name, " ", h.Endpoint.User, "@", h.Endpoint.Address, ":", h.Endpoint.Port, " ", h.Sudo, h.Groups, template))
 	}
-	const want = "c1 @ssm://i-0123456789abcdef0:0 [cloud] false; here @local:0 [ops] false; w1 deploy@192.0.2.1:2222 root[ops web] false"
+	const want = "c1 @ssm://i-0123456789abcdef0:0 [cloud] false; here @local:0 [ops] false; w1 deploy@192.0.2.1:2222 root[front ops web] false"
 	if strings.Join(got, "; ") != want || !o.Store.Secrets.In("hunter2") {
 		t.Errorf("got %q", got)
 	}
-	for group, want := range map[string]string{"windows": `ansible_connection is "winrm"`, "all": "ansible_user is a template", "spare": "no hosts"} {
+	for group, want := range map[string]string{"windows": `ansible_connection is "winrm"`, "legacy": "ansible_user is a template", "spare": "no hosts"} {
 		o.Only = []string{group}
 		if _, err := resolved(t, text, o); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: %v; want %q", group, err, want)

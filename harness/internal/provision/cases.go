@@ -17,7 +17,7 @@ type phase struct{ id, feature, suffix, doing, expected string }
 var (
 	provisioning = phase{"up", "Provisioning", "", "bringing it up", "the stage comes up"}
 	secondPlan   = phase{"plan", "Provisioning", " is idempotent", "planning again", "a second plan is empty"}
-	teardown     = phase{"down", "Teardown", "", "tearing it down", "what the stage created is gone"}
+	teardown     = phase{"down", "Teardown", " is torn down", "tearing it down", "what the stage created is gone"}
 )
 
 // mismatch is the error of something that was found out, and is not as it should be.
@@ -58,11 +58,20 @@ func (r *Run) attempt(p phase, name string, do func() error) (c reports.Case) {
 		if _, found := errors.AsType[mismatch](err); found {
 			c.Verdict = reports.Failed
 		}
-		s.Expected, s.Observed, s.Hint = p.expected, ends(mask(err.Error())), mask(step.HintOf(err))
+		s.Expected, s.Observed, s.Hint = p.expected, ends(r.maskWrapped(err.Error())), mask(step.HintOf(err))
 	}
 	s.Verdict = c.Verdict
 	c.Steps = []reports.Step{s}
 	return c
+}
+
+// maskWrapped also finds a secret that a tool has wrapped over two lines, at the price of the text's layout.
+func (r *Run) maskWrapped(text string) string {
+	text = r.Store.Secrets.Mask(text)
+	if flat := strings.Join(strings.Fields(text), " "); r.Store.Secrets.In(flat) {
+		return r.Store.Secrets.Mask(flat)
+	}
+	return text
 }
 
 // heartbeat logs a line a minute, since some CI services end a job that is silent for long.

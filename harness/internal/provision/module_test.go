@@ -90,9 +90,10 @@ resource "terraform_data" "user" { input = var.id }`)
 }
 
 func TestAHalfFinishedApplyIsDestroyed(t *testing.T) {
-	p := withModule(t, thing+then("echo out of addresses; exit 1"))
-	run := p.up(plainModule, "error")
-	p.saidSo("terraform apply exited with 1", "out of addresses")
+	p := withModule(t, thing+then("echo no-addresses for ${var.passphrase}; exit 1")+`variable "passphrase" {}`)
+	run := p.up(`[{terraform: {dir: infra, vars: {passphrase: "${var.words}"}}}]`, "error", "words="+strings.Repeat("horse battery ", 8)+"staple")
+	p.saidSo("terraform apply exited with 1", "no-addresses")
+	p.keptSecret("battery") // Terraform wraps its errors
 	if !p.exists("thing") {
 		t.Fatal("the apply did not get half way")
 	}

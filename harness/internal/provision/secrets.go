@@ -84,10 +84,10 @@ func (r *Run) recall(e *entry) vars.Lookup {
 			}
 		}
 		if err != nil && space == "env" {
-			return value, step.WithHint(err, "the record holds no secrets: set "+name+", and run `punchlist destroy`")
+			return value, step.WithHint(err, fmt.Sprintf("the record holds no secrets: set %s, and run `%s`", name, destroyCommand(r.Environment)))
 		}
 		if err != nil {
-			return value, step.WithHint(err, fmt.Sprintf("the record holds no secrets: put %s in a file, and run `punchlist destroy --vars FILE`", name))
+			return value, step.WithHint(err, fmt.Sprintf("the record holds no secrets: put %s in a file, and run `%s --vars FILE`", name, destroyCommand(r.Environment)))
 		}
 		r.Store.Hide(value)
 		return value, nil

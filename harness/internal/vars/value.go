@@ -106,7 +106,7 @@ func (v *Value) UnmarshalYAML(n *yaml.Node) error {
 	return nil
 }
 
-// UnmarshalYAML reads names and their values.
+// UnmarshalYAML lays names and their values over those that are there, as an environment does over its config.
 func (t *Table) UnmarshalYAML(n *yaml.Node) error {
 	var v Value
 	if err := v.UnmarshalYAML(n); err != nil {
@@ -115,7 +115,7 @@ func (t *Table) UnmarshalYAML(n *yaml.Node) error {
 	if v.Kind != Map && v.Kind != Null {
 		return fmt.Errorf("line %d: expected names and their values, as in \"port: 80\"", n.Line)
 	}
-	*t = v.Keys
+	*t = Overlay(*t, v.Keys)
 	return nil
 }
 

@@ -44,8 +44,9 @@ type host struct {
 
 // Host is a host with all its variables.
 type Host struct {
-	Name string
-	Vars vars.Table
+	Name   string
+	Groups []string // from the lowest precedence up
+	Vars   vars.Table
 }
 
 // Read reads an INI or a YAML inventory. Its errors name the file.
@@ -93,7 +94,9 @@ func (inv *Inventory) Hosts(name string) ([]Host, error) {
 		}
 		// In Ansible's order of precedence. A later value replaces an earlier one whole, maps too.
 		values := vars.Table{}
+		var names []string
 		for _, g := range h.groups {
+			names = append(names, g.name)
 			maps.Copy(values, g.vars)
 		}
 		for _, g := range h.groups {
@@ -101,7 +104,7 @@ func (inv *Inventory) Hosts(name string) ([]Host, error) {
 		}
 		maps.Copy(values, h.vars)
 		maps.Copy(values, beside.of("host_vars", hostName))
-		hosts = append(hosts, Host{hostName, resolveReferences(hostName, values)})
+		hosts = append(hosts, Host{hostName, names, resolveReferences(hostName, values)})
 	}
 	return hosts, beside.err
 }
