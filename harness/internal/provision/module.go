@@ -72,17 +72,12 @@ func (r *Run) applyModule(ctx context.Context, typed terraform.Settings, e *entr
 
 // recordModule finds out whether the state is this run's to destroy, and writes that down.
 func (r *Run) recordModule(ctx context.Context, module *terraform.Module, e *entry) (err error) {
-	m, exists := e.Terraform, true
-	if m.Workspace == "" {
-		m.Workspace, err = module.SelectedWorkspace(ctx)
-		module.Workspace = m.Workspace
-	} else {
-		exists, err = module.WorkspaceExists(ctx)
+	m, named := e.Terraform, module.Workspace != ""
+	if m.Workspace, err = module.SelectedWorkspace(ctx); err != nil {
+		return err
 	}
-	var before terraform.State
-	if err == nil && exists {
-		before, err = module.State(ctx)
-	}
+	module.Workspace = m.Workspace
+	before, exists, err := stateOf(ctx, *module, named)
 	if err != nil {
 		return err
 	}
@@ -96,6 +91,17 @@ func (r *Run) recordModule(ctx context.Context, module *terraform.Module, e *ent
 		return err
 	}
 	return module.CreateWorkspace(ctx)
+}
+
+// stateOf reads a module's state. If its workspace may be missing, it looks first.
+func stateOf(ctx context.Context, module terraform.Module, mayBeMissing bool) (state terraform.State, exists bool, err error) {
+	if mayBeMissing {
+		if exists, err = module.WorkspaceExists(ctx); !exists || err != nil {
+			return state, false, err
+		}
+	}
+	state, err = module.State(ctx)
+	return state, true, err
 }
 
 // owns reports whether another stage of this run began this state.

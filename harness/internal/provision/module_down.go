@@ -17,14 +17,8 @@ func (r *Run) destroyModule(ctx context.Context, e *entry) error {
 	if err != nil {
 		return err
 	}
-	m, exists := e.Terraform, true
-	if m.NewWorkspace {
-		exists, err = module.WorkspaceExists(ctx)
-	}
-	var now terraform.State
-	if err == nil && exists {
-		now, err = module.State(ctx)
-	}
+	m := e.Terraform
+	now, exists, err := stateOf(ctx, module, m.NewWorkspace)
 	if err != nil {
 		return err
 	}
