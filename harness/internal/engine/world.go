@@ -49,12 +49,13 @@ func (r *Run) openWorld() (*world, error) {
 		w.shell.Trace = r.trace
 		options.Trace = func(call string, took time.Duration) { r.trace("aws", call, took) }
 	}
-	if r.inSandbox() && options.Record == "" && options.Replay == "" {
-		options.ReplayFS, options.Replay = sandbox.Recording()
-	}
 	settings, err := r.awsSettings()
 	if err != nil {
 		return nil, err
+	}
+	if r.inSandbox() && options.Record == "" && options.Replay == "" {
+		options.ReplayFS, options.Replay = sandbox.Recording()
+		settings = cloud.Settings{Regions: []string{sandbox.Region}} // whatever the user's AWS_REGION is
 	}
 	if w.aws, err = cloud.Open(settings, options); err != nil {
 		return nil, err

@@ -24,6 +24,9 @@ import (
 // Lacks is the tag of scenarios that the sandbox skips.
 const Lacks = "@systemd"
 
+// Region is where the recording was made.
+const Region = "us-east-1"
+
 const configFile = "app.conf"
 
 // Sandbox is a running sandbox.
