@@ -102,6 +102,8 @@ func TestReadsReconnectAndActionsAreNotRepeated(t *testing.T) {
 		file := write(t, dir, fmt.Sprint(i), strings.Repeat("x\n", 4000)+"needle\n")
 		cases = append(cases, steptest.Case{Steps: `Then the file "` + file + `" should match "^needle"`, Want: reports.Passed})
 	}
+	huge := write(t, dir, "huge", strings.Repeat("x\n", 20_000))
+	cases = append(cases, steptest.Case{Steps: `Then the file "` + huge + `" should not match "^needle"`, Want: reports.Error, Says: "3 times in a row"})
 	steptest.Expect(t, steps.All(), env, cases...)
 	if log, _ := os.ReadFile(dir + "/log"); string(log) != "ran\n" || r.Connections() < 3 {
 		t.Errorf("the log has %q, after %d connections", log, r.Connections())

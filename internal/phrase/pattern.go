@@ -60,7 +60,7 @@ const comparison = `(be {be} | be {be:number} | contain {contain} | match {match
 
 var paramKinds = map[string]nodeKind{"": quoted, "variable": quoted, "number": number, "word": word, "list": list}
 
-var spaceOut = strings.NewReplacer("(s)", "(s)", "(", " ( ", ")", " ) ", "[", " [ ", "]", " ] ", "%", " % ", ",", " , ")
+var spaceOut = strings.NewReplacer("(s)", "(s)", "(", " ( ", ")", " ) ", "[", " [ ", "]", " ] ", ": {table}", " {table}", "%", " % ", ",", " , ")
 
 // Compile parses a phrase.
 func Compile(source string) (*Pattern, error) {

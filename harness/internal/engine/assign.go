@@ -159,7 +159,7 @@ func (a *assigner) narrow(assigned [][]*lane) error {
 		if a.lanes[name] == nil {
 			return fmt.Errorf("--target %s: no scenario runs on such a target%s", name, suggest.Hint(name, names))
 		}
-		a.results.Partial = true
+		a.results.SomeTargets = true
 	}
 	if c.Shard.Count > 0 {
 		a.results.Shard = &reports.Shard{Index: c.Shard.Index, Count: c.Shard.Count, Suite: a.fingerprint(names)}

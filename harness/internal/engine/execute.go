@@ -140,7 +140,7 @@ func (r *Run) stageError(name string, err error) {
 
 // leaveUnchecked lists every scenario of a run that did not get as far as its targets.
 func (r *Run) leaveUnchecked(ctx context.Context, why string) {
-	r.results.Partial = true
+	r.results.Partial, r.results.SomeTargets = true, true
 	for i, s := range r.Plan.Scenarios {
 		c := r.newCase(s, i, runner)
 		if ctx.Err() != nil {

@@ -100,8 +100,8 @@ func (w *world) openSSH() (err error) {
 		ConfigFile: string(w.Config.SSHConfig), KnownHosts: string(w.Config.KnownHosts), HostKey: string(w.Config.HostKey),
 		Timeout: time.Duration(w.Config.Timeout), Secrets: w.secrets,
 	}
-	if w.sandbox != nil {
-		o.ConfigFile = os.DevNull // a `Host *` of the user's must not send its connection elsewhere
+	if w.sandbox != nil || filepath.Base(o.ConfigFile) == "none" { // as ssh -F takes it
+		o.ConfigFile = "none" // a `Host *` of the user's must not send its connection elsewhere
 	}
 	if err := w.expand(&o.ConfigFile, &o.KnownHosts); err != nil {
 		return err

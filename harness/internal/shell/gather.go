@@ -11,7 +11,7 @@ import (
 	"github.com/punchlist-dev/punchlist/internal/step"
 )
 
-// reconnects is how often one batch may lose its connection before the host counts as down.
+// reconnects is how often a batch may lose its connection, with no answer in between, before the host counts as down.
 const reconnects = 2
 
 func (m machine) Read(ctx context.Context, r probe.Request) probe.Result[any] {
@@ -40,13 +40,15 @@ func (m machine) gather(ctx context.Context, requests []probe.Request) {
 		for i, answer := range answers {
 			m.learn(calls[i], answer)
 		}
-		calls = calls[len(answers):]
+		if calls = calls[len(answers):]; len(answers) > 0 {
+			lost = 0
+		}
 		switch {
 		case err == nil:
 		case errors.Is(err, errLost) && lost < reconnects:
 			lost++
 		case errors.Is(err, errLost):
-			m.down = fmt.Errorf("%w %d times in a row", err, lost+1)
+			m.down = fmt.Errorf("%s %d times in a row", errLost.Error(), lost+1) // not wrapped: it is past retrying
 		case !errors.Is(err, errTimeout) && !errors.Is(err, errTooLarge):
 			m.fail(err, calls...)
 			return
