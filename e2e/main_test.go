@@ -22,10 +22,25 @@ func TestMain(m *testing.M) {
 }
 
 var build = sync.OnceValues(func() ([]byte, error) {
-	cmd := exec.Command("go", "build", "-ldflags=-s -w", "-o", filepath.Join(binaryDir, "punchlist"), "./cmd/punchlist")
-	cmd.Dir = testenv.Path()
-	return cmd.CombinedOutput()
+	return goCommand(testenv.Path(), "build", "-ldflags=-s -w", "-o", filepath.Join(binaryDir, "punchlist"), "./cmd/punchlist").CombinedOutput()
 })
+
+// goCommand builds as the Makefile does, so that it finds the AWS SDK already compiled.
+func goCommand(dir string, args ...string) *exec.Cmd {
+	cmd := exec.Command("go", args...)
+	cmd.Dir, cmd.Env = dir, append(os.Environ(), "CGO_ENABLED=0", "GOFLAGS=-buildvcs=false -trimpath -tags=disable_grpc_modules")
+	return cmd
+}
+
+// succeed runs a command that must end well, and returns what it printed.
+func succeed(t *testing.T, cmd *exec.Cmd) string {
+	t.Helper()
+	output, err := cmd.CombinedOutput()
+	if err != nil {
+		t.Fatalf("%s: %v\n%s", cmd, err, output)
+	}
+	return string(output)
+}
 
 // binary returns the path of a built punchlist.
 func binary(t *testing.T) string {

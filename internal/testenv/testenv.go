@@ -67,6 +67,11 @@ func Missing(t testing.TB, format string, args ...any) {
 	if os.Getenv("CI") == "true" {
 		t.Fatalf("cannot skip under CI=true: %s", why)
 	}
+	// go test shows a skip only with -v, so make test collects them here.
+	if log, err := os.OpenFile(os.Getenv("TEST_SKIPS"), os.O_WRONLY|os.O_APPEND, 0); err == nil {
+		fmt.Fprintf(log, "  %s: %s\n", t.Name(), why)
+		_ = log.Close()
+	}
 	t.Skip(why)
 }
 

@@ -131,7 +131,7 @@ func (a *attempt) afterStep(ctx context.Context, ps *godog.Step, _ godog.StepRes
 		strings.Contains(err.Error(), "hook failed"), strings.HasSuffix(fmt.Sprintf("%T", err), ".traceError"): // the last is a panic
 		result.Verdict, result.Observed, result.Hint = reports.Error, err.Error(), step.HintOf(err)
 	default:
-		result.Verdict, result.Observed = reports.Failed, err.Error()
+		result.Verdict, result.Observed = reports.Failed, strings.Join(append(godog.LoggedMessages(ctx), err.Error()), "\n")
 	}
 	a.lane.forget()
 	a.record(result)

@@ -60,6 +60,21 @@ func TestOneBadArgumentCostsOnlyItsOwnFact(t *testing.T) {
 	}
 }
 
+func TestABatchGoesOnAfterItsConnectionIsLost(t *testing.T) {
+	h, dials := localHost(t, Options{})
+	var requests []probe.Request
+	for range 4 { // more losses than are allowed in a row
+		once := filepath.Join(t.TempDir(), "once")
+		requests = append(requests, evaluate.Of("[ -e "+once+" ] || { touch "+once+"; kill -9 -$$; }; echo ok").Request)
+	}
+	h.As("").Gather(t.Context(), requests)
+	for _, r := range requests {
+		if got := h.As("").Read(t.Context(), r); got.Err != nil || got.Value != (probe.Answer{Stdout: "ok\n"}) || *dials != 5 {
+			t.Errorf("got %+v after %d connections", got, *dials)
+		}
+	}
+}
+
 func TestACommandCannotDisturbTheNext(t *testing.T) {
 	h, _ := localHost(t, Options{})
 	dir := t.TempDir()
