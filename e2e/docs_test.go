@@ -2,12 +2,17 @@ package e2e_test
 
 import (
 	"bytes"
+	"encoding/json"
+	"errors"
 	"os"
 	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/santhosh-tekuri/jsonschema/v6"
+	"go.yaml.in/yaml/v3"
 
 	"github.com/punchlist-dev/punchlist/harness/cli"
 	"github.com/punchlist-dev/punchlist/internal/phrase"
@@ -71,6 +76,28 @@ func TestEveryExampleMatchesItsOwnStepAndNoOther(t *testing.T) {
 	}
 }
 
+// meetsSchema holds a config against the published schema, as an editor would.
+func meetsSchema(t *testing.T, config string) error {
+	schema, err := jsonschema.NewCompiler().Compile(testenv.Path("docs", "punchlist.schema.json"))
+	var tree any
+	if err := errors.Join(err, yaml.Unmarshal([]byte(config), &tree)); err != nil {
+		t.Fatal(err)
+	}
+	data, err := json.Marshal(tree)
+	if err := errors.Join(err, json.Unmarshal(data, &tree)); err != nil {
+		t.Fatal(err)
+	}
+	return schema.Validate(tree)
+}
+
+func TestTheSchemaRefusesWhatTheConfigDoes(t *testing.T) {
+	for _, config := range []string{"hots: [a]", "host_key: maybe", "environments: {a: {inventory: {web: {usr: x}}}}", "sudo: [true]"} {
+		if meetsSchema(t, config) == nil {
+			t.Errorf("%s meets the schema", config)
+		}
+	}
+}
+
 // An example stands alone, so it may lack these; any other fault is the page's.
 var excused = regexp.MustCompile(`is not defined|no earlier step|the inventory has no group|the scenario checks nothing|^punchlist: $`)
 
@@ -106,6 +133,9 @@ func TestEveryExampleInTheDocsPassesLint(t *testing.T) {
 		for _, block := range codeBlocks(t, page, "yaml") {
 			if strings.HasPrefix(block, "# punchlist.yaml") {
 				lint(block, "Feature: f\nScenario: s\nThen port 22 should be listening")
+				if err := meetsSchema(t, block); err != nil {
+					t.Errorf("%s:\n%s\n%v", filepath.Base(page), block, err)
+				}
 				if strings.Contains(block, "\nphrases:") {
 					phrases = block
 				}

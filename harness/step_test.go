@@ -13,6 +13,7 @@ import (
 	"github.com/cucumber/godog"
 
 	"github.com/punchlist-dev/punchlist/harness"
+	"github.com/punchlist-dev/punchlist/internal/probe"
 	"github.com/punchlist-dev/punchlist/internal/step"
 	"github.com/punchlist-dev/punchlist/internal/steptest"
 	"github.com/punchlist-dev/punchlist/internal/testenv/moto"
@@ -99,6 +100,19 @@ func TestAMistakeInAnOwnStepIsOneError(t *testing.T) {
 		steptest.Case{Steps: `When it forgets its scope`, Want: reports.Error, Says: "has no host"},
 		steptest.Case{Steps: "Given every host\nWhen it forgets its scope", Want: reports.Passed},
 	)
+}
+
+func TestAPanicWhileGatheringIsAnError(t *testing.T) {
+	broken := probe.One("broken", "true", func([]string, probe.Answer) (bool, error) { panic("in a parser") })
+	vocabulary := step.Seal(step.Parts{Defs: []step.Def{{Phrase: "it reads", Scope: step.Host, Check: func(a *step.Args) step.Judge {
+		fact := broken.Need(a)
+		return func(c *step.Context) (step.Finding, error) {
+			holds, err := fact.Read(c)
+			return step.Finding{Holds: holds}, err
+		}
+	}}}})
+	steptest.Expect(t, vocabulary, local, steptest.Case{Steps: "Then it reads", Want: reports.Error, Says: "in a parser"})
+	steptest.Expect(t, with(vocabulary), local, steptest.Case{Steps: "When I run \"true\"\nThen it reads", Want: reports.Error, Says: "in a parser"})
 }
 
 func TestPlainGodogSteps(t *testing.T) {

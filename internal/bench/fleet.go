@@ -18,14 +18,15 @@ import (
 
 func (r *rig) fleet() error {
 	hosts := hostNames("far", fleetSize)
-	var floors []trial
+	var floors, quickFloors []trial
 	for _, host := range hosts {
-		floors = append(floors, r.floor(host))
+		floors, quickFloors = append(floors, r.floor(host)), append(quickFloors, r.floor(host, sameKex))
 	}
-	costs, err := medians(3, together(floors), r.punchlist(r.write("200.feature", r.work.Feature()), 200, hosts...))
+	costs, err := medians(3, together(floors), r.punchlist(r.write("200.feature", r.work.Feature()), 200, hosts...), together(quickFloors))
 	if err == nil {
 		show("50 ms: 100 floor calls at once", costs[0], cost{}, "")
 		show("50 ms: Punchlist, 100 hosts × 200 checks", costs[1], costs[0], "the floor")
+		show("50 ms: 100 floor calls with curve25519", costs[2], costs[0], "the floor")
 	}
 	return err
 }

@@ -8,6 +8,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -127,13 +128,16 @@ func (r *rig) punchlist(feature string, checks int, hosts ...string) trial {
 	return process(r.command(r.program, r.runArgs(feature, hosts)...), 0, passed(checks*len(hosts)))
 }
 
+// sameKex has ssh use the key exchange that Punchlist gets from this server. Its own default costs far more.
+const sameKex = "-oKexAlgorithms=curve25519-sha256"
+
 // floor is one ssh call that reads the workload's facts, and judges nothing.
-func (r *rig) floor(host string) trial {
+func (r *rig) floor(host string, options ...string) trial {
 	words := func(names []string) string { return strings.Join(names, " ") }
 	script := fmt.Sprintf("set -e\nstat -c '%%a %%n' %s\ncat %s\ndpkg-query -W %s\ngetent passwd %s\ngetent group %s\ncat /proc/net/tcp*\necho all read\n",
 		words(r.work.Modes), words(r.work.Contents), words(r.work.Packages), words(r.work.Users), words(r.work.Groups))
 	return process(func() *exec.Cmd {
-		cmd := r.command("ssh", "-F", r.config, host, "sh")()
+		cmd := r.command("ssh", append(slices.Clone(options), "-F", r.config, host, "sh")...)()
 		cmd.Stdin = strings.NewReader(script)
 		return cmd
 	}, 0, "all read")

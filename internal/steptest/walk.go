@@ -101,6 +101,9 @@ func Fits(pattern *phrase.Pattern, steps string) bool {
 	lines, last := lastStep(strings.TrimSpace(steps))
 	_, text, _ := strings.Cut(strings.TrimSpace(lines[last]), " ")
 	tokens, err := phrase.Tokenize(text)
+	if n := len(tokens); n > 3 && tokens[n-3].Is("within") {
+		tokens = tokens[:n-3]
+	}
 	if last+1 < len(lines) {
 		argument := phrase.Token{Kind: phrase.Quoted}
 		if strings.HasPrefix(strings.TrimSpace(lines[last+1]), "|") {

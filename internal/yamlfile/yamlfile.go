@@ -126,6 +126,12 @@ func explain(err error, text string) error {
 		if len(indent) < len(line) && strings.ContainsAny(indent, "\t\u00a0") {
 			return fmt.Errorf("%s (line %d is indented with a tab or a no-break space; YAML takes only spaces)", message, i+1)
 		}
+		if strings.Contains(line, ":\u00a0") || strings.HasPrefix(line[len(indent):], "-\u00a0") {
+			return fmt.Errorf("%s (line %d has a no-break space where YAML needs a plain one)", message, i+1)
+		}
+		if strings.HasPrefix(line, "```") {
+			return fmt.Errorf("%s (line %d is a Markdown fence; take it out)", message, i+1)
+		}
 	}
 	if strings.Contains(message, "expected ',' or") && strings.Contains(text, "${") {
 		message += ` (inside {…} or […], put quotes around a value that holds ${…})`

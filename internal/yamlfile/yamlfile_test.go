@@ -40,16 +40,18 @@ func TestRefusals(t *testing.T) {
 		bomb += fmt.Sprintf("a%d: &a%d [%s]\n", i, i, strings.Repeat(fmt.Sprintf("*a%d, ", i-1), 10))
 	}
 	for text, want := range map[string]string{
-		"\ntimout: 1":                `line 2: unknown key "timout"; the nearest valid key is "timeout"`,
-		"groups:\n  a:\n    kye: x":  `line 3: unknown key "kye"; the nearest valid key is "key"`,
-		"hosts: web1":                `line 1: "hosts" must be a list`,
-		"timeout: [1]":               `line 1: "timeout" must be a single value`,
-		"timeout: 1\ntimeout: 2":     `"timeout" already defined`,
-		"groups:\n\ta: {}":           "line 2 is indented with a tab",
-		"timeout: 1\n---\nhosts: []": "a second YAML document",
-		"hosts: [a-${var.x}]":        "put quotes around",
-		"hosts: &a [*a]":             "inside its own anchor",
-		bomb:                         "once aliases are expanded",
+		"\ntimout: 1":                            `line 2: unknown key "timout"; the nearest valid key is "timeout"`,
+		"groups:\n  a:\n    kye: x":              `line 3: unknown key "kye"; the nearest valid key is "key"`,
+		"hosts: web1":                            `line 1: "hosts" must be a list`,
+		"timeout: [1]":                           `line 1: "timeout" must be a single value`,
+		"timeout: 1\ntimeout: 2":                 `"timeout" already defined`,
+		"groups:\n\ta: {}":                       "line 2 is indented with a tab",
+		"hosts: []\ntimeout:\u00a01\ngroups: {}": "line 2 has a no-break space",
+		"```yaml\nhosts: []\n```":                "line 1 is a Markdown fence",
+		"timeout: 1\n---\nhosts: []":             "a second YAML document",
+		"hosts: [a-${var.x}]":                    "put quotes around",
+		"hosts: &a [*a]":                         "inside its own anchor",
+		bomb:                                     "once aliases are expanded",
 		"hosts: " + strings.Repeat("[", 200) + strings.Repeat("]", 200): "nested deeper than the limit of 100",
 	} {
 		if _, _, err := read(t, text); err == nil || !strings.Contains(err.Error(), want) || !strings.Contains(err.Error(), "f.yaml") {

@@ -3,6 +3,7 @@ package engine
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -29,10 +30,11 @@ type task struct {
 
 // board collects the cases as targets finish them.
 type board struct {
-	mu      sync.Mutex
-	cases   []reports.Case
-	closed  bool
-	stopped atomic.Bool // by --fail-fast
+	mu       sync.Mutex
+	cases    []reports.Case
+	closed   bool
+	stopped  atomic.Bool // by --fail-fast
+	panicked atomic.Pointer[error]
 }
 
 // check runs every task, and returns a case for each.
@@ -60,7 +62,7 @@ func (w *world) check(ctx context.Context, assigned [][]*lane) []reports.Case {
 		for _, t := range phase {
 			if c := &b.cases[t.slot]; c.Verdict == "" {
 				*c = w.newCase(t.scenario, t.order, t.lane.target.Name)
-				w.abandon(c, t.scenario, cmp.Or(context.Cause(ctx), errStepExited))
+				w.abandon(c, t.scenario, cmp.Or(context.Cause(ctx), *cmp.Or(b.panicked.Load(), &errStepExited)))
 			}
 		}
 	}
@@ -113,6 +115,12 @@ func (w *world) runPhases(ctx context.Context, phases [][]task, b *board) {
 			running.Go(func() {
 				defer func() { <-slots }()
 				defer l.rest(crowded || number == l.lastPhase)
+				defer func() {
+					// A panic here would end the process before its teardown.
+					if p := recover(); p != nil {
+						b.panicked.Store(new(fmt.Errorf("the run panicked on this target: %v", p)))
+					}
+				}()
 				l.run(ctx, tasks[l], b)
 			})
 		}

@@ -41,7 +41,9 @@ func (r *Run) sourceOptions(aws *cloud.Access, early bool) sources.Options {
 	return o
 }
 
-func (r *Run) loadVariables() error { return sources.Local(r.Config.Variables, r.sourceOptions(nil, false)) }
+func (r *Run) loadVariables() error {
+	return sources.Local(r.Config.Variables, r.sourceOptions(nil, false))
+}
 
 // earlyLookup knows only what needs no connection.
 func (r *Run) earlyLookup(provisioning bool) plan.Lookup {

@@ -88,6 +88,11 @@ func (m machine) learn(c *call, answer probe.Answer) {
 		m.fail(m.pastLimit(errTooLarge, c.String()), c)
 		return
 	}
+	defer func() {
+		if p := recover(); p != nil { // an answer that no parser foresaw costs its own facts, not the run
+			m.fail(fmt.Errorf("the answer to %s could not be read: %v", c.kind.Name, p), c)
+		}
+	}()
 	for i, result := range c.kind.Parse(c.args, answer) {
 		m.facts[factKey{m.user, c.requests[i]}] = result
 	}

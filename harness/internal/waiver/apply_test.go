@@ -39,7 +39,7 @@ func TestWhatAWaiverPicks(t *testing.T) {
 	for w, want := range map[Waiver]bool{
 		{Scenario: "Café [80] is closed"}: true, {Scenario: "Café <port> is closed"}: true, {Scenario: "Cafe\u0301*"}: true, {Scenario: "Café"}: false,
 		{Scenario: "*is\u00a0closed"}: true,
-		{Tag: "@cis-1.4"}: true, {Tag: " cis-* "}: true, {Tag: "cis"}: false,
+		{Tag: "@cis-1.4"}:             true, {Tag: " cis-* "}: true, {Tag: "cis"}: false,
 		{Target: "web-1"}: true, {Target: "front"}: true, {Target: "*"}: true, {Target: "web"}: false, {Target: "web-1*1"}: false,
 		{Resource: arn}: true, {Resource: "arn:*:logs/*"}: true, {Resource: "logs"}: false,
 		{Tag: "cis-*", Target: "web-*"}: true, {Tag: "cis-*", Target: "db-*"}: false,
