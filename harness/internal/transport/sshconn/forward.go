@@ -21,7 +21,7 @@ const silenceCheck = 5 * time.Second
 func (c *conn) Dial(ctx context.Context, address string) (net.Conn, error) {
 	tunnel, err := c.tunnel(ctx, address)
 	if err == nil {
-		return withDeadlines(tunnel), nil
+		return &forwarded{Conn: withDeadlines(tunnel), host: c}, nil
 	}
 	if !errors.Is(err, context.DeadlineExceeded) {
 		return nil, err
@@ -33,6 +33,28 @@ func (c *conn) Dial(ctx context.Context, address string) (net.Conn, error) {
 		return nil, passing("check the host's load and the network", "the host stopped answering while it connected to %s", address)
 	}
 	return nil, unanswered(address)
+}
+
+// forwarded is a connection from the host to a peer.
+type forwarded struct {
+	net.Conn
+	host *conn
+}
+
+// Read returns io.EOF only if the peer has closed. The library also returns it when the SSH connection dies,
+// which would pass a cut answer off as whole; a host that still answers rules that out.
+func (f *forwarded) Read(data []byte) (int, error) {
+	n, err := f.Conn.Read(data)
+	if !errors.Is(err, io.EOF) {
+		return n, err
+	}
+	ctx, cancel := context.WithTimeout(context.Background(), silenceCheck)
+	defer cancel()
+	// Slowness is no cause for doubt: on a connection that has died, the ping fails at once.
+	if lost := f.host.Ping(ctx); errors.Is(lost, errLost) {
+		return n, lost
+	}
+	return n, io.EOF
 }
 
 // tunnel opens a direct-tcpip channel.

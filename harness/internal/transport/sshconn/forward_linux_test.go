@@ -84,6 +84,18 @@ func TestASilentHostSaysNothingAboutThePeer(t *testing.T) {
 	dialFails(briefly(t), t, c, closedPort(t), nil, "the host stopped answering")
 }
 
+func TestALostConnectionIsNotThePeersClose(t *testing.T) {
+	r, c, _ := running(t, "")
+	peer, err := c.Dial(t.Context(), listen(t, func(c net.Conn) { _, _ = io.Copy(io.Discard, c) }).Addr().String())
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer peer.Close()
+	r.Drop()
+	_, err = io.ReadAll(peer)
+	expect(t, err, "connection was lost")
+}
+
 func TestAHostThatIgnoresTheConnection(t *testing.T) {
 	t.Parallel()
 	err := visit(t.Context(), newDialer(t, Options{Timeout: 200 * time.Millisecond}), at(transport.Endpoint{}, deafPort(t)))
