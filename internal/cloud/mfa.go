@@ -50,7 +50,8 @@ func (m *mfa) code(ctx context.Context, serial string) (string, error) {
 		if code == "" && term.IsTerminal(int(os.Stdin.Fd())) {
 			m.asking.Lock()
 			defer m.asking.Unlock()
-			if code, err = ask(ctx, os.Stdin, os.Stderr, "MFA code for "+serial+": "); err != nil {
+			// On a line of its own, which the progress bar does not draw over.
+			if code, err = ask(ctx, os.Stdin, os.Stderr, "\nType the MFA code for "+serial+", and then Enter:\n"); err != nil {
 				return "", err
 			}
 		}
