@@ -11,7 +11,7 @@ import (
 	"strings"
 )
 
-// Annotate, under GitHub Actions, marks what is wrong on the features' lines and adds the job summary.
+// Annotate marks what is wrong on the features' lines and adds the job summary, under GitHub Actions.
 // Anywhere else it does nothing.
 func Annotate(w io.Writer, r *Results) error {
 	if os.Getenv("GITHUB_ACTIONS") != "true" {
