@@ -65,8 +65,7 @@ func Remote(ctx context.Context, s Settings, o Options) error {
 
 // Awaits reports whether Remote, or provisioning before it, could supply a reference that Local did not.
 func (s Settings) Awaits(ref string) bool {
-	space, path, _ := strings.Cut(ref, ".")
-	if space != "var" {
+	if space, _, _ := strings.Cut(ref, "."); space != "var" {
 		return space == "output" && len(s.Outputs) > 0
 	}
 	if len(s.SSM) > 0 {
@@ -77,7 +76,8 @@ func (s Settings) Awaits(ref string) bool {
 		refs = append(refs, vars.Refs(string(file))...)
 	}
 	for i := 0; i < len(refs); i++ {
-		if space, path, _ = strings.Cut(refs[i], "."); space == "output" {
+		space, path, _ := strings.Cut(refs[i], ".")
+		if space == "output" {
 			return true
 		}
 		for _, inner := range s.inline(path).Refs() {
