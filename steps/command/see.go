@@ -1,6 +1,7 @@
 package command
 
 import (
+	"cmp"
 	"fmt"
 	"regexp"
 	"slices"
@@ -88,8 +89,10 @@ func seeRows(a *step.Args) step.Judge {
 			}
 		}
 		f := step.Finding{Holds: missing == nil, Neither: found != nil && missing != nil}
-		if f.Neither {
-			f.Observed = fmt.Sprintf("no %s, but %s, in ", strings.Join(missing, " and no "), strings.Join(found, " and "))
+		if a.Negated() {
+			f.Expected, f.Observed = "none of the table's rows", fmt.Sprintf("found: %s\noutput: ", cmp.Or(strings.Join(found, ", "), "none"))
+		} else {
+			f.Expected, f.Observed = "each of the table's rows", fmt.Sprintf("missing: %s\noutput: ", cmp.Or(strings.Join(missing, ", "), "none"))
 		}
 		return f
 	})

@@ -17,7 +17,7 @@ func TestSee(t *testing.T) {
 		passes(ran(services, "I should see:\n| cron |\n| nginx |")),
 		fails(ran(services, "I should see:\n| nginx | stopped |"), ""),
 		fails(ran(services, "I should see:\n| c..n |"), ""),
-		fails(ran(services, "I should see:\n| cron |\n| redis |"), `no "redis"`),
-		fails(ran(services, "I should not see:\n| cron |\n| redis |"), `but "cron"`),
+		fails(ran(services, "I should see:\n| cron |\n| redis |"), `missing: "redis"`),
+		fails(ran(services, "I should not see:\n| cron |\n| redis |"), `found: "cron"`),
 	)
 }
