@@ -30,7 +30,7 @@ func reachable(a *step.Args) step.Judge {
 		switch {
 		case err == nil:
 		case c.Err() != nil || unresolved(err):
-			return from.unanswered(c, address, err)
+			return unanswered(c, address, err)
 		case refused(err):
 			f.Observed, f.Hint = "it refused the connection", "check that the service runs, and on which address and port it listens"
 		// A host's silence is not the peer's, and only the latter comes from it as ErrDeadlineExceeded.

@@ -40,7 +40,7 @@ func TestReachable(t *testing.T) {
 }
 
 func TestThroughOpenSSH(t *testing.T) {
-	names := []string{"$TLS", serveTLS(t, public.server(9, "127.0.0.1")), "$DROPS", dropping(t), "$SILENT", serveTCP(t, stall)}
+	names := []string{"$TLS", serveTLS(t, public.server(9, "127.0.0.1")), "$DROPS", dropping(t), "$SILENT", serveTCP(t, stall), "$RUDE", serveTCP(t, hangUp)}
 	server := sshd.Start(t, sshd.Options{})
 	known{
 		{passes, `Then the URL "https://$TLS/" should return 200 from the host`, ""},
@@ -50,6 +50,7 @@ func TestThroughOpenSSH(t *testing.T) {
 		{passes, `Then the name "web.test" should resolve to "127.0.0.1" using "$DNS" from the host`, ""},
 		{passes, `Then the name "missing.test" should not resolve using "$DNS" from the host`, ""},
 		{passes, `Then the address "$DROPS" should not be reachable from the host`, "no answer"},
+		{fails, `Then the URL "http://$RUDE/" should not return 500 from the host`, "closed the connection"},
 		{errs, `Then the URL "http://$SILENT/" should not return 500 from the host`, "did not answer"},
 	}.run(t, &steptest.Env{Args: append(server.Args(), "--timeout", "4s")}, names...)
 

@@ -88,7 +88,7 @@ func (s tlsServer) unanswered(c *step.Context, err error) (step.Finding, error) 
 	if notTLS(err) {
 		return fault(s.address+" does not speak TLS", "check the port; STARTTLS is not supported"), nil
 	}
-	return s.from.unanswered(c, s.address, fmt.Errorf("TLS with %s: %w", s.address, err))
+	return unanswered(c, s.address, fmt.Errorf("TLS with %s: %w", s.address, err))
 }
 
 // onChain judges a server's certificates, of which the first is its own.

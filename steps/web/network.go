@@ -86,16 +86,14 @@ func timedOut(err error) bool {
 
 // unanswered is the outcome of a step whose peer gave no answer. A peer that turned the
 // connection away was observed, and fails the step in both polarities. Anything else is not known.
-func (v vantage) unanswered(c *step.Context, peer string, err error) (step.Finding, error) {
+func unanswered(c *step.Context, peer string, err error) (step.Finding, error) {
 	switch {
 	case c.Err() != nil:
 		return step.Finding{}, c.Err()
 	case refused(err):
 		return fault(peer+" refused the connection", "check that the service runs, and on which address and port it listens"), nil
-	case hungUp(err) && !v.host: // through SSH, a tunnel that died looks the same
-		return fault(peer+" closed the connection without an answer", "check the service's log, and that it speaks this protocol on this port"), nil
 	case hungUp(err):
-		return step.Finding{}, fmt.Errorf("the connection from the host to %s ended without an answer", peer)
+		return fault(peer+" closed the connection without an answer", "check the service's log, and that it speaks this protocol on this port"), nil
 	case timedOut(err):
 		return step.Finding{}, step.WithHint(fmt.Errorf("%s did not answer within %s", peer, c.Timeout),
 			"check the firewalls and security groups on the way, or raise --timeout")

@@ -206,19 +206,19 @@ func (r *request) failure(c *step.Context, err error) (step.Finding, error) {
 		err = outer.Err
 	}
 	operation, _ := errors.AsType[*net.OpError](err)
-	untrusted, _ := errors.AsType[*tls.CertificateVerificationError](err)
+	verification, untrusted := errors.AsType[*tls.CertificateVerificationError](err)
 	switch {
 	case operation != nil && operation.Op == "proxyconnect":
 		return step.Finding{}, step.WithHint(err, proxyHint)
 	case errors.Is(err, errRedirectLoop):
 		return fault(err.Error(), "look for a loop, as between a proxy that ends TLS and an application that insists on it"), nil
-	case untrusted != nil:
-		return fault(fmt.Sprintf("the certificate of %s is not trusted: %v", peer, untrusted.Err),
+	case untrusted:
+		return fault(fmt.Sprintf("the certificate of %s is not trusted: %v", peer, verification.Err),
 			`for a private authority give a "CA file" row, and for another name a "Host" row`), nil
 	case operation != nil && operation.Op == "remote error":
 		return fault(fmt.Sprintf("%s refused the TLS connection: %v", peer, operation.Err), `it may want a "client certificate" row, or another name`), nil
 	case errors.Is(err, http.ErrSchemeMismatch), notTLS(err):
 		return fault(peer+" does not speak TLS", "try http://, or another port"), nil
 	}
-	return r.from.unanswered(c, peer, err)
+	return unanswered(c, peer, err)
 }
