@@ -88,7 +88,7 @@ func TestOwnStepsOnAWSCanOnlyRead(t *testing.T) {
 func TestAMistakeInAnOwnStepIsOneError(t *testing.T) {
 	own := harness.Steps(
 		harness.Step{Phrase: `it misspells {name}`, Check: func(s *harness.Scenario) (harness.Finding, error) {
-			return harness.Finding{Holds: s.Arg("nmae") == ""}, nil
+			return harness.Finding{Holds: s.Arg("other") == ""}, nil
 		}},
 		harness.Step{Phrase: `it forgets its scope`, Do: func(s *harness.Scenario) error {
 			_, err := s.Run("true")
@@ -96,7 +96,7 @@ func TestAMistakeInAnOwnStepIsOneError(t *testing.T) {
 		}},
 	)
 	steptest.Expect(t, with(own), local,
-		steptest.Case{Steps: `Then it misspells "x"`, Want: reports.Error, Says: "panicked: the phrase has no {nmae}"},
+		steptest.Case{Steps: `Then it misspells "x"`, Want: reports.Error, Says: "panicked: the phrase has no {other}"},
 		steptest.Case{Steps: `When it forgets its scope`, Want: reports.Error, Says: "has no host"},
 		steptest.Case{Steps: "Given every host\nWhen it forgets its scope", Want: reports.Passed},
 	)
