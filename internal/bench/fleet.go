@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"io"
 	"os/exec"
+	"slices"
 	"strings"
 	"sync"
 
@@ -63,15 +64,16 @@ func (r *rig) thousand() error {
 	config := r.write("stand_in_config", fmt.Sprintf("HostName %s\nPort %d\nIdentityFile %s\nUserKnownHostsFile %s\n",
 		server.Address, server.Port, r.write("stand_in_key", server.ClientKey), r.write("stand_in_hosts", "[127.0.0.1]:* "+server.HostKey+"\n")))
 	feature := r.write("200.feature", r.work.Feature())
-	sizes := []int{100, 250, 1000}
-	var trials []trial
-	for _, n := range sizes {
-		args := append([]string{"-c", `ulimit -n 256 && exec "$@"`, "sh", r.program}, r.runArgs(feature, hostNames("h", n))...)
-		trials = append(trials, process(r.command("sh", append(args, "--ssh-config", config)...), 0, passed(200*n)))
+	run := func(hosts int, more ...string) trial {
+		limited := []string{"-c", `ulimit -n 256 && exec "$@"`, "sh", r.program}
+		args := slices.Concat(limited, r.runArgs(feature, hostNames("h", hosts)), []string{"--ssh-config", config}, more)
+		return process(r.command("sh", args...), 0, passed(200*hosts))
 	}
+	names := []string{"100 hosts", "250 hosts", "1,000 hosts", "1,000 hosts and a baseline"}
+	trials := []trial{run(100), run(250), run(1000), run(1000, "--baseline", "reports/out/results.json")}
 	costs, err := medians(3, trials...)
 	for i, c := range costs {
-		show(fmt.Sprintf("stand-in: %d hosts × 200 checks, %.0f MB", sizes[i], c.megabytes), c, costs[0], "100 hosts")
+		show(fmt.Sprintf("stand-in: %s, %.0f MB", names[i], c.megabytes), c, costs[0], "100 hosts")
 	}
 	return err
 }

@@ -16,6 +16,7 @@ import (
 	"github.com/punchlist-dev/punchlist/internal/workload"
 )
 
+// peers runs each tool once: together they take minutes, and differ by far more than the noise.
 func (r *rig) peers() error {
 	key, err := r.authorizeRSA()
 	if err != nil {
@@ -23,7 +24,7 @@ func (r *rig) peers() error {
 	}
 	feature := r.write("200.feature", r.work.Feature())
 	for _, d := range distances {
-		costs, err := medians(3, r.punchlist(feature, 200, d.host), r.testinfra(d.host), r.testinfra(d.host, "-n", "8"), r.serverspec(d.host, key))
+		costs, err := medians(1, r.punchlist(feature, 200, d.host), r.testinfra(d.host), r.testinfra(d.host, "-n", "8"), r.serverspec(d.host, key))
 		if err != nil {
 			return err
 		}
