@@ -10,6 +10,8 @@ import (
 	"time"
 
 	"golang.org/x/term"
+
+	"github.com/punchlist-dev/punchlist/internal/terminal"
 )
 
 const (
@@ -37,10 +39,10 @@ func NewConsole(w io.Writer, verbose bool) *Console {
 	return newConsole(w, verbose, isFile && term.IsTerminal(int(f.Fd())) && takesEscapes(f))
 }
 
-func newConsole(w io.Writer, verbose, terminal bool) *Console {
-	terminal = terminal && os.Getenv("TERM") != "dumb"
+func newConsole(w io.Writer, verbose, tty bool) *Console {
+	tty = tty && os.Getenv("TERM") != "dumb"
 	ci := !slices.Contains([]string{"", "0", "false"}, strings.ToLower(os.Getenv("CI")))
-	return &Console{w: w, verbose: verbose, live: terminal && !ci, colour: terminal && !ci && os.Getenv("NO_COLOR") == ""}
+	return &Console{w: w, verbose: verbose, live: tty && !ci, colour: tty && !ci && os.Getenv("NO_COLOR") == ""}
 }
 
 // Note prints a line about the run itself.
@@ -117,7 +119,7 @@ func (c *Console) print(text string) {
 		c.drawn = time.Now()
 	}
 	if text != "" {
-		_, _ = io.WriteString(c.w, text) // a closed pipe must not cost the run its reports
+		terminal.Print(c.w, text)
 	}
 }
 

@@ -7,19 +7,19 @@ import (
 	"io"
 	"os"
 	"strings"
-	"sync"
 
 	"github.com/aws/aws-sdk-go-v2/aws"
 	"github.com/aws/aws-sdk-go-v2/credentials"
 	"github.com/aws/aws-sdk-go-v2/service/sts"
 	"golang.org/x/term"
+
+	"github.com/punchlist-dev/punchlist/internal/terminal"
 )
 
 const mfaVariable = "PUNCHLIST_MFA_TOKEN"
 
 // mfa asks for each device's code once.
 type mfa struct {
-	asking   sync.Mutex // two prompts must not share the terminal
 	codes    memo[string, string]
 	sessions memo[[2]string, aws.CredentialsProvider]
 }
@@ -48,9 +48,7 @@ func (m *mfa) code(ctx context.Context, serial string) (string, error) {
 	return m.codes.get(ctx, serial, func() (code string, err error) {
 		code = os.Getenv(mfaVariable)
 		if code == "" && term.IsTerminal(int(os.Stdin.Fd())) {
-			m.asking.Lock()
-			defer m.asking.Unlock()
-			// On a line of its own, which the progress bar does not draw over.
+			defer terminal.Hold()()
 			if code, err = ask(ctx, os.Stdin, os.Stderr, "\nType the MFA code for "+serial+", and then Enter:\n"); err != nil {
 				return "", err
 			}

@@ -6,6 +6,8 @@ import (
 	"os"
 
 	"golang.org/x/term"
+
+	"github.com/punchlist-dev/punchlist/internal/terminal"
 )
 
 // askOnTerminal reads a secret without showing it. Like ssh, it uses the terminal even when the streams are redirected.
@@ -20,6 +22,7 @@ func askOnTerminal(ctx context.Context, prompt string) (string, error) {
 	if err != nil {
 		return "", err
 	}
+	defer terminal.Hold()()
 	_, _ = fmt.Fprint(out, "\n", prompt)
 	defer fmt.Fprintln(out)
 	typed := make(chan []byte, 1)
