@@ -48,17 +48,27 @@ func (m machine) runInShell(ctx context.Context, command phrase.Text) (probe.Ans
 	if err != nil {
 		return probe.Answer{}, err
 	}
+	if m.booting() {
+		// A command is sent only once, so the waiting is done with a job that does nothing.
+		if _, err := m.exchange(ctx, "", job{}); err != nil {
+			return probe.Answer{}, err
+		}
+	}
 	mark := rand.Text()
 	args := probe.Quote(text) + " " + mark
 	body := "_pl_run " + args + "\n"
 	if m.courier != nil {
 		body = "(_pl_login " + args + "); _pl_mark $?\n" // no later job shares its streams
 	}
-	all, err := m.exchange(ctx, m.user, job{body: exports + body, frames: 1, command: true})
+	all, err := m.exchange(ctx, m.user, job{body: exports + body, frames: 1})
 	if err != nil {
 		return probe.Answer{}, err
 	}
 	answer := all[0]
+	if !strings.Contains(answer.Stdout, mark+"\n") {
+		// The status and the silence are not the command's, so they must not be judged.
+		return probe.Answer{}, answer.Unexpected("the login shell ended before the command started")
+	}
 	for _, output := range []*string{&answer.Stdout, &answer.Stderr} {
 		if _, own, found := strings.Cut(*output, mark+"\n"); found {
 			*output = own

@@ -120,8 +120,10 @@ func (h *Host) connect(ctx context.Context) error {
 	return nil
 }
 
+// booting reports whether --wait still covers the host.
+func (h *Host) booting() bool { return !h.waited && h.options.Wait > 0 }
+
 // patiently repeats the first exchange with a host that is still booting, until --wait has passed.
-// Nothing has run on a host that is down before its shell has answered.
 func (h *Host) patiently(ctx context.Context, attempt func() error) error {
 	if h.down != nil {
 		return h.down
@@ -182,7 +184,7 @@ func (h *Host) exchange(ctx context.Context, user string, j job) (all []probe.An
 func (h *Host) attempt(ctx context.Context, j job) ([]probe.Answer, error) {
 	if h.courier != nil {
 		all, err := h.deliver(ctx, j)
-		if err != nil && len(all) == 0 && !j.command && !h.waited && h.options.Wait > 0 {
+		if err != nil && len(all) == 0 && h.booting() {
 			err = downError{err} // its agent may not have registered yet
 		}
 		return all, err
@@ -197,7 +199,11 @@ func (h *Host) attempt(ctx context.Context, j job) ([]probe.Answer, error) {
 		}
 		h.session = s
 	}
-	return h.session.run(ctx, j)
+	all, err := h.session.run(ctx, j)
+	if errors.Is(err, errLost) && !h.session.proven && h.booting() {
+		err = downError{err} // sshd may be restarted while a host boots
+	}
+	return all, err
 }
 
 // Dial opens a TCP connection from the host.

@@ -167,3 +167,35 @@ func TestWaitRetriesOnlyWhatBootingCanMend(t *testing.T) {
 		h.Close()
 	}
 }
+
+func TestACommandThatNeverStartedIsNotJudged(t *testing.T) {
+	t.Setenv("SHELL", "/bin/false")
+	h, _ := localHost(t, Options{})
+	for command, want := range map[string]string{"true": "before the command started", strings.Repeat("#", 200<<10): "past the limit"} {
+		if _, err := h.As("").Run(t.Context(), typed(command)); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %q", err, want)
+		}
+	}
+}
+
+// deaf is a connection that runs what it is sent, and ends without the answers.
+type deaf struct{ transport.Conn }
+
+func (d deaf) Start(ctx context.Context, _ string) (transport.Process, error) {
+	return d.Conn.Start(ctx, "{ sed '/^_pl_mark done/q'; echo wait; } | /bin/sh >/dev/null 2>&1")
+}
+
+func TestWaitNeverSendsACommandTwice(t *testing.T) {
+	dials, log := 0, filepath.Join(t.TempDir(), "log")
+	h := New("h", func(ctx context.Context) (transport.Conn, error) {
+		conn, err := local.Dial(ctx)
+		if dials++; dials == 1 {
+			conn = deaf{conn}
+		}
+		return conn, err
+	}, &Options{Timeout: time.Minute, Wait: time.Minute, Limit: 100})
+	defer h.Close()
+	if got, err := h.As("").Run(t.Context(), typed("echo ran >>"+log+"; cat "+log)); got.Stdout != "ran\n" || err != nil || dials != 2 {
+		t.Errorf("got %+v, %v after %d connections", got, err, dials)
+	}
+}

@@ -46,7 +46,6 @@ type job struct {
 	untried bool   // sudo has not yet accepted the password for this user
 	body    string
 	frames  int
-	command bool
 }
 
 func (j job) script(nonce string) string {

@@ -31,7 +31,7 @@ _pl_try() {
 # The command stays out of the shell's arguments, where `pgrep -f` would find it.
 _pl_login() {
 	case $_pl_shell in
-	*csh | *fish) exec $_pl_setsid "$_pl_shell" -c "/bin/sh -c 'echo $2; echo $2 >&2'; $1" ;;
+	*csh | *fish) exec $_pl_setsid "$_pl_shell" -c "$(printf '%s\n' "/bin/sh -c 'echo $2; echo $2 >&2'" "$1")" ;;
 	esac
 	export PUNCHLIST_COMMAND="$1"
 	exec $_pl_setsid "$_pl_shell" -c "echo $2; echo $2 >&2; "'eval "unset PUNCHLIST_COMMAND; $PUNCHLIST_COMMAND"'

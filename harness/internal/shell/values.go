@@ -16,11 +16,17 @@ import (
 // standIn takes a value's place while the command is parsed.
 const standIn = "\ue000"
 
+// maxCommand is just under what Linux takes in one argument or environment variable.
+const maxCommand = 127 << 10
+
 // PlaceValues returns the command with a reference to an environment variable where each value stood,
 // and the lines that export those. A value is never part of the text that a shell parses.
 func PlaceValues(command phrase.Text) (text, exports string, err error) {
 	if strings.ContainsRune(command.String(), 0) {
 		return "", "", errors.New("the command holds a NUL byte, which no shell can take")
+	}
+	if size := len(command.String()); size > maxCommand {
+		return "", "", fmt.Errorf("the command and its values are %d bytes, past the limit of %d KiB", size, maxCommand>>10)
 	}
 	if !slices.ContainsFunc(command, func(p phrase.Part) bool { return p.Kind == phrase.Data }) {
 		return command.String(), "", nil
