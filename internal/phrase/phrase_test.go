@@ -80,6 +80,9 @@ func TestTokenizeLoosely(t *testing.T) {
 		`I should see "version "1.6""`: `version "1.6"`,
 		`I should only see 'x'`:        "x",
 		`I should not see "a" or "b"`:  "",
+		`I should not see "a" in "/b"`: "",
+		`I run "cp "a" to "b""`:        `cp "a" to "b"`,
+		`I run "cut -d" " -f1"`:        `cut -d" " -f1`,
 		`I should see "a" today`:       "",
 	} {
 		got := ""

@@ -74,14 +74,28 @@ func TokenizeLoosely(s string) ([]Token, bool) {
 		return nil, false
 	}
 	value := s[open+1 : len(s)-1]
-	// `should not see "a" or "b"` is two values, and as one it would pass by accident.
-	for _, joint := range []string{" or ", " and ", ", "} {
-		if quote := s[open : open+1]; strings.Contains(value, quote+joint+quote) {
-			return nil, false
-		}
+	if isTwoValues(value, s[open:open+1]) {
+		return nil, false
 	}
 	tokens, err := Tokenize(s[:open])
 	return append(tokens, Token{Kind: Quoted, Text: ParseText(value)}), err == nil
+}
+
+// isTwoValues spots `should not see "a" or "b"` and `"a" in "b"`, which as one value would pass by accident.
+func isTwoValues(value, quote string) bool {
+	for _, joint := range []string{" or ", " and ", ", "} {
+		if strings.Contains(value, quote+joint+quote) {
+			return true
+		}
+	}
+	// The first quote inside closes a word, and only words or a comma lead to the next.
+	parts := strings.SplitN(value, quote, 3)
+	if len(parts) < 3 || strings.HasSuffix(parts[0], " ") {
+		return false
+	}
+	words, joined := strings.CutPrefix(parts[1], ",")
+	joined = joined || strings.HasPrefix(words, " ") && strings.TrimSpace(words) != ""
+	return joined && !strings.ContainsFunc(words, func(r rune) bool { return r != ' ' && !unicode.IsLetter(r) })
 }
 
 // cutQuoted reads up to the closing quote. Straight quotes inside curly ones, and the reverse, are part of the value.

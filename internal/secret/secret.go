@@ -32,6 +32,7 @@ func (s *Set) Add(value string) {
 	forms := []string{
 		value, strings.TrimSpace(value), quoted[1 : len(quoted)-1], string(encoded[1 : len(encoded)-1]),
 		url.QueryEscape(value), url.PathEscape(value), regexp.QuoteMeta(value),
+		strings.ReplaceAll(value, `"`, `\"`), // as steps quote what they observed
 	}
 	const distinctive = 8 // shorter fragments would mask ordinary text
 	if len(value) >= distinctive {

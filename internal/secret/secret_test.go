@@ -4,12 +4,13 @@ import "testing"
 
 func TestMask(t *testing.T) {
 	var s Set
-	for _, value := range []string{`p"w d/1`, "abcdef", "defghi", "first line of a key\nsecond line of it\n", "", "  "} {
+	for _, value := range []string{`p"w d/1`, `q"r\s`, "abcdef", "defghi", "first line of a key\nsecond line of it\n", "", "  "} {
 		s.Add(value)
 	}
 	for text, want := range map[string]string{
 		`a p"w d/1 b`:         "a *** b",
 		`"p\"w d/1"`:          `"***"`,
+		`"q\"r\s"`:            `"***"`,
 		"?q=p%22w+d%2F1":      "?q=***",
 		"xabcdefghix":         "x***x",
 		"> second line of it": "> ***",

@@ -17,7 +17,7 @@ import (
 // Limits on one document.
 const (
 	MaxDepth = 100       // levels of nesting
-	MaxNodes = 2_000_000 // values, with every alias expanded
+	maxNodes = 2_000_000 // values, with every alias expanded
 )
 
 // File is a parsed file.
@@ -108,8 +108,8 @@ func size(n *yaml.Node, depth int, known map[*yaml.Node]int) (int, error) {
 		if err != nil {
 			return 0, err
 		}
-		if total += count; total > MaxNodes {
-			return 0, fmt.Errorf("line %d: more than the limit of %d values once aliases are expanded", child.Line, MaxNodes)
+		if total += count; total > maxNodes {
+			return 0, fmt.Errorf("line %d: more than the limit of %d values once aliases are expanded", child.Line, maxNodes)
 		}
 	}
 	if n.Anchor != "" {
