@@ -150,6 +150,12 @@ func (a *Access) Verify(ctx context.Context) error {
 	return errors.Join(all...)
 }
 
+// IsWrongAccount reports whether an error comes from credentials of another account than the pinned one.
+func IsWrongAccount(err error) bool {
+	_, wrong := errors.AsType[*mismatch](err)
+	return wrong
+}
+
 // Actions returns the IAM actions that the settings themselves need, sorted.
 func (a *Access) Actions() []string {
 	var actions []string

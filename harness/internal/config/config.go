@@ -64,7 +64,9 @@ func Load(flags Flags, start, base string) (*Config, error) {
 	var err error
 	if c.Path = cmp.Or(string(given.Config), find(start)); c.Path != "" {
 		c.Dir = filepath.Dir(c.Path)
-		err = c.read(given.Env)
+		if err = c.read(given.Env); err != nil {
+			c.Out = salvageOut(c.Path, given.Env)
+		}
 	} else if given.Env != "" {
 		err = fmt.Errorf("--env %s: there is no %s here or in a folder above", given.Env, FileName)
 	}
@@ -136,6 +138,9 @@ func (c *Config) read(env string) error {
 		if err := l.layOver(&merged, env); err != nil {
 			return err
 		}
+		if l.Path != c.Path {
+			c.takeFeatures(filepath.Dir(l.Path), merged.Features)
+		}
 		waivers = slices.Concat(waivers, l.content.Waivers, l.content.Environments[env].Waivers)
 	}
 	c.Settings = merged.Settings
@@ -180,9 +185,6 @@ func (c *Config) collect(path string, layers []layer, via []string) ([]layer, er
 		if layers, err = c.include(string(include), layers, append(slices.Clip(via), path)); err != nil {
 			return nil, err
 		}
-	}
-	if len(via) > 0 {
-		c.takeFeatures(filepath.Dir(path), l.content.Features)
 	}
 	return append(layers, l), nil
 }

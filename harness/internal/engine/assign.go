@@ -35,6 +35,9 @@ func (w *world) assign(ctx context.Context) ([][]*lane, error) {
 		return nil, usageError{err}
 	}
 	hosts, err := w.findHosts(ctx)
+	if wrong := w.verifyForHosts(ctx, hosts, err); wrong != nil {
+		return nil, usageError{wrong}
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -61,9 +64,6 @@ func (a *assigner) lanesFor(ctx context.Context, s *plan.Scenario) []*lane {
 	}
 	if !s.OnHosts {
 		return a.awsLanes(ctx, s)
-	}
-	if slices.ContainsFunc(s.Steps, func(st *plan.Step) bool { return st.Settings.EveryRegion }) {
-		a.Plan.Refuse(s, "a scenario runs on hosts or in every region, not both; split it in two")
 	}
 	var lanes []*lane
 	for _, host := range a.hosts {
@@ -107,11 +107,15 @@ func (a *assigner) awsLanes(ctx context.Context, s *plan.Scenario) []*lane {
 	var settings *step.Settings // of the step that fans out the widest
 	regional := false
 	for _, st := range s.Steps {
-		open := st.Scope == step.Region && st.Settings.Region == ""
-		if st.Scope >= step.Region && settings == nil || st.Scope == step.Region && !regional || open {
+		scope := st.Scope
+		if scope == step.Anywhere && st.IsCode() && st.Settings.EveryRegion {
+			scope = step.Region // a plain godog step has no other way to say so
+		}
+		open := scope == step.Region && st.Settings.Region == ""
+		if scope >= step.Region && settings == nil || scope == step.Region && !regional || open {
 			settings = &st.Settings
 		}
-		regional = regional || st.Scope == step.Region
+		regional = regional || scope == step.Region
 	}
 	if settings == nil {
 		return []*lane{a.lane(runner, reports.RunnerTarget, cloud.Place{}, nil)}

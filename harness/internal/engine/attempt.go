@@ -128,7 +128,6 @@ func verdictOf(b *plan.Bound, f step.Finding, err error) reports.Step {
 func (a *attempt) record(result reports.Step) {
 	into := &a.steps[a.next]
 	result.Keyword, result.Text, result.Line = into.Keyword, into.Text, into.Line
-	a.lane.present(&result)
 	*into = result
 	a.next++
 }
@@ -149,9 +148,11 @@ func (a *attempt) result() reports.Case {
 		unexplained = errors.New("godog did not run all of the scenario's steps")
 	}
 	if unexplained != nil {
-		hook := reports.Step{Keyword: "*", Text: "the scenario's hooks", Verdict: reports.Error, Observed: unexplained.Error()}
-		a.lane.present(&hook)
-		a.steps = append(a.steps, hook)
+		a.steps = append(a.steps, reports.Step{Keyword: "*", Text: "the scenario's hooks", Verdict: reports.Error, Observed: unexplained.Error()})
+	}
+	// Only now, because a later step may make a secret of what an earlier one saw.
+	for i := range a.steps {
+		a.lane.present(&a.steps[i])
 	}
 	c := a.lane.newCase(a.task.scenario, a.task.order, a.lane.target.Name)
 	c.Steps, c.Verdict, c.Duration = a.steps, a.worst(), time.Since(a.started)

@@ -45,7 +45,7 @@ func (r *Run) provisionAndCheck(ctx context.Context) error {
 		return err
 	}
 	defer w.close()
-	if err := w.aws.Verify(ctx); err != nil {
+	if err := w.verifyAhead(ctx); err != nil {
 		return err
 	}
 	if !w.readVariables(ctx, r.Config.Provision) {

@@ -22,6 +22,9 @@ func (r *Run) checkTargets(linting bool) error {
 	}
 	hostless := !linting && len(r.Config.Hosts) == 0 && len(groups) == 0 && !r.inSandbox()
 	for _, s := range r.Plan.Scenarios {
+		if s.OnHosts {
+			r.checkPlaces(s)
+		}
 		switch {
 		case s.Group != "" && !slices.Contains(groups, s.Group):
 			r.Plan.Refuse(s, "the inventory has no group %q (it has: %s)%s",

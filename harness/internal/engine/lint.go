@@ -12,7 +12,7 @@ func Lint(inv Invocation) (*Run, error) {
 	if err != nil {
 		return nil, err
 	}
-	err = r.MakePlan(true)
+	err = r.makePlan(true)
 	r.warn()
 	if err == nil {
 		_, err = r.dryAWS()

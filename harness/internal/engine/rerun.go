@@ -24,8 +24,8 @@ func (r *Run) rerun() string {
 	if r.invocation.Command != nil {
 		words, prefix = slices.Clone(r.invocation.Command), "-punchlist."
 	}
-	// These choose what runs, or belong to the run as a whole.
-	left := []string{"tags", "pack", "target", "shard", "webhook", "fail-fast", "aws-record"}
+	// These choose what runs, or belong to the run as a whole. Without --tags, the config's might leave a failure out.
+	left := []string{"pack", "target", "shard", "webhook", "fail-fast", "aws-record"}
 	for _, f := range r.invocation.Flags {
 		for _, value := range f.Given {
 			switch {

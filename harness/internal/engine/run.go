@@ -105,7 +105,8 @@ func (r *Run) splitArgs() {
 	flags := r.invocation.Flags
 	for _, arg := range r.invocation.Args {
 		name, value, isPair := strings.Cut(arg, "=")
-		if !isPair || strings.ContainsAny(name, `/\`) || strings.Contains(value, ".feature") {
+		file := strings.TrimRight(arg, ":0123456789")
+		if !isPair || strings.ContainsAny(name, `/\`) || strings.HasSuffix(file, ".feature") {
 			r.paths = append(r.paths, arg)
 			continue
 		}
@@ -123,7 +124,7 @@ func Prepare(inv Invocation) (*Run, error) {
 		return nil, err
 	}
 	if err = cmp.Or(err, r.clearReports(err != nil)); err == nil {
-		err = cmp.Or(r.MakePlan(false), r.settleWebhook())
+		err = cmp.Or(r.makePlan(false), r.settleWebhook())
 	}
 	return r, r.masked(err)
 }
@@ -147,8 +148,8 @@ func (r *Run) clearReports(unsure bool) (err error) {
 	return errors.Join(err, reports.Clear(out))
 }
 
-// MakePlan reads variables and features, and matches every step. When linting, what provisioning would supply counts as defined.
-func (r *Run) MakePlan(linting bool) error {
+// makePlan reads variables and features, and matches every step. When linting, what provisioning would supply counts as defined.
+func (r *Run) makePlan(linting bool) error {
 	c := r.Config
 	if c.Provision && len(c.Stages) == 0 {
 		return errors.New("--provision: the config has no `provision:` stages")

@@ -2,8 +2,10 @@ package feature
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
+	"sync"
 	"unicode"
 
 	messages "github.com/cucumber/messages/go/v34"
@@ -35,6 +37,10 @@ type size struct{ scenarios, steps, bytes int }
 
 func (r *reader) fault(line int, format string, args ...any) {
 	r.remarks = append(r.remarks, Remark{File: r.source.Name, Line: line, Text: fmt.Sprintf(format, args...)})
+}
+
+func (r *reader) warn(line int, format string, args ...any) {
+	r.remarks = append(r.remarks, Remark{File: r.source.Name, Line: line, Text: fmt.Sprintf(format, args...), Warning: true})
 }
 
 func (r *reader) index(f *messages.Feature) {
@@ -83,8 +89,27 @@ func (r *reader) child(b *messages.Background, s *messages.Scenario, rule string
 func (r *reader) addSteps(steps []*messages.Step) (lastLine int) {
 	for _, s := range steps {
 		r.steps[s.Id], lastLine = s, int(s.Location.Line)
+		r.checkReferences(s)
 	}
 	return lastLine
+}
+
+var nearReference = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`(?i)\$\{\s*(var|env|output|host)s?\.([^{}\s]+)\s*\}`)
+})
+
+// checkReferences warns of ${vars.x} and the like: a file or a text of that very name is absent, so "should not" passes.
+func (r *reader) checkReferences(s *messages.Step) {
+	for _, text := range textsOf(s) {
+		if !strings.Contains(text, "${") {
+			continue
+		}
+		for _, m := range nearReference().FindAllStringSubmatch(text, -1) {
+			if meant := "${" + strings.ToLower(m[1]) + "." + m[2] + "}"; m[0] != meant {
+				r.warn(int(s.Location.Line), "%s stays as typed; did you mean %s?", m[0], meant)
+			}
+		}
+	}
 }
 
 func (r *reader) addExamples(s *messages.Scenario, examples *messages.Examples) {
@@ -107,8 +132,7 @@ func (r *reader) addExamples(s *messages.Scenario, examples *messages.Examples) 
 	for _, step := range s.Steps {
 		for _, after := range strings.Split(step.Text, "<")[1:] {
 			if name, _, ok := strings.Cut(after, ">"); ok && !slices.Contains(columns, name) && !strings.ContainsAny(name, `"/`) {
-				r.remarks = append(r.remarks, Remark{r.source.Name, int(step.Location.Line),
-					fmt.Sprintf("<%s> is not a column of the Examples, so it stays as typed", name), true})
+				r.warn(int(step.Location.Line), "<%s> is not a column of the Examples, so it stays as typed", name)
 			}
 		}
 	}

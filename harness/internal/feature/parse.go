@@ -79,7 +79,7 @@ func Parse(source *Source, isStep func(text string) bool) ([]*Scenario, []Remark
 		r.index(doc.Feature)
 	}
 	if len(r.outlines) == 0 {
-		r.remarks = append(r.remarks, Remark{source.Name, 0, "it has no scenarios", true})
+		r.warn(0, "it has no scenarios")
 	}
 	if r.tooLarge || doc.Feature == nil {
 		return nil, r.remarks

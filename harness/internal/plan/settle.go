@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/punchlist-dev/punchlist/harness/internal/feature"
 	"github.com/punchlist-dev/punchlist/harness/internal/vars"
 	"github.com/punchlist-dev/punchlist/internal/step"
 )
@@ -102,4 +103,9 @@ func (p *Plan) ready(s *Scenario, st *Step, lookup Lookup, remembered []string) 
 // Refuse makes a fault of a scenario that cannot run for a reason outside it.
 func (p *Plan) Refuse(s *Scenario, format string, args ...any) {
 	p.fault(s, s.Line, fmt.Errorf(format, args...))
+}
+
+// Warn remarks on a scenario that can run, but may not do what its writer meant.
+func (p *Plan) Warn(s *Scenario, text string) {
+	p.remark(feature.Remark{File: s.File, Line: s.Line, Text: text, Warning: true})
 }

@@ -67,6 +67,9 @@ func (s *Step) Changes() bool {
 	return s.Def == nil || s.Def.Changes || s.Def.Act != nil && !s.Def.Harmless
 }
 
+// IsCode reports whether a team wrote the step in Go, so that it may use AWS whatever its scope.
+func (s *Step) IsCode() bool { return s.Def == nil || s.Def.Own }
+
 // Bind puts values in. Targets that give the same values share the result.
 func (s *Step) Bind(lookup Lookup) (*Bound, error) {
 	var values []string
