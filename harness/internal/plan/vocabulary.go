@@ -143,10 +143,17 @@ func (v *Vocabulary) undefined(text string, tokens []phrase.Token) error {
 	if v.hints++; v.hints > mostHints {
 		return errors.New(message)
 	}
+	if i := slices.IndexFunc(tokens, func(t phrase.Token) bool { return t.Is("within") }); i > 0 && len(v.matching(tokens[:i])) > 0 {
+		return errors.New(message + "\n  write `within N seconds` or `within N minutes`, at the step's end")
+	}
 	shape := phrase.Shape(tokens)
+	// Suggesting the opposite of what was meant would be worse than no hint.
+	negated := slices.ContainsFunc(tokens, func(t phrase.Token) bool {
+		return t.Is("not", "never", "shouldn't", "shouldn’t", "shouldnt", "mustn't", "mustn’t")
+	})
 	var spellings []string
 	for _, e := range v.Entries {
-		spellings = append(spellings, e.Pattern.Spellings(slices.ContainsFunc(tokens, func(t phrase.Token) bool { return t.Is("not") }))...)
+		spellings = append(spellings, e.Pattern.Spellings(negated)...)
 	}
 	if nearest, distance := suggest.Nearest(shape, spellings); distance >= 0 && distance <= len(shape)/2 {
 		if rest, ok := strings.CutPrefix(nearest, "i "); ok {

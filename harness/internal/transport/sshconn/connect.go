@@ -165,7 +165,8 @@ func explain(h *hop, w *wire, login *login, err error) error {
 	}
 	remarks := w.remarks()
 	if w.introduced() {
-		return passing("see the host's sshd log", "%s broke off the SSH login: %q%s", h.address(), strings.TrimPrefix(err.Error(), "ssh: handshake failed: "), remarks)
+		return passing("see the host's sshd log; if it is still booting, use --wait",
+			"%s broke off the SSH login: %q%s", h.address(), strings.TrimPrefix(err.Error(), "ssh: handshake failed: "), remarks)
 	}
 	busy := slices.ContainsFunc([]string{"Exceeded MaxStartups", "Not allowed at this time", "kex_exchange_identification"},
 		func(sign string) bool { return strings.Contains(remarks, sign) })
