@@ -7,8 +7,6 @@ TAGS := -tags=disable_grpc_modules
 # Everything but the race detector shares one build configuration, so the AWS SDK is compiled twice, not five times.
 STATIC := CGO_ENABLED=0 GOFLAGS='$(shell go env GOFLAGS) -trimpath $(TAGS)'
 LDFLAGS := -s -w -X github.com/punchlist-dev/punchlist/harness/internal/engine.version=$(VERSION)
-# Optimising the AWS SDK takes longer than all the tests do.
-UNOPTIMISED := -gcflags='github.com/aws/...=-N -l -dwarf=false'
 LINTER := $(shell go env GOPATH)/bin/golangci-lint-$(GOLANGCI_LINT)
 
 export CHECKPOINT_DISABLE := 1
@@ -20,7 +18,7 @@ build:
 
 test: build
 	scripts/setup test
-	scripts/test $(TAGS) $(UNOPTIMISED)
+	scripts/test $(TAGS)
 
 lint: $(LINTER)
 	$(STATIC) go vet ./...

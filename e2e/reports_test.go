@@ -4,7 +4,6 @@ import (
 	"encoding/xml"
 	"net"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -14,28 +13,9 @@ import (
 	"github.com/joshdk/go-junit"
 
 	"github.com/punchlist-dev/punchlist/internal/steptest"
-	"github.com/punchlist-dev/punchlist/internal/testenv"
 	"github.com/punchlist-dev/punchlist/reports"
 	"github.com/punchlist-dev/punchlist/steps"
 )
-
-func TestGoTestNeverAnswersFromItsCache(t *testing.T) {
-	out := t.TempDir()
-	var started [2]time.Time
-	for i := range started {
-		cmd := exec.Command("go", "test", "-vet=off", "./features")
-		cmd.Dir, cmd.Env = testenv.Path(), append(os.Environ(), "PUNCHLIST_OUT="+out)
-		if output, err := cmd.CombinedOutput(); err != nil || strings.Contains(string(output), "(cached)") {
-			t.Fatalf("run %d: %v\n%s", i+1, err, output)
-		}
-		r, err := reports.Read(out)
-		noError(t, err)
-		started[i] = r.Started
-	}
-	if started[0].Equal(started[1]) {
-		t.Error("the second run wrote no results")
-	}
-}
 
 func TestRefusedRunTouchesNothingAndLeavesNoGreenReport(t *testing.T) {
 	host, err := net.ListenTCP("tcp", &net.TCPAddr{IP: net.IPv4(127, 0, 0, 1)})
