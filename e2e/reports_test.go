@@ -13,7 +13,6 @@ import (
 	"github.com/joshdk/go-junit"
 
 	"github.com/punchlist-dev/punchlist/internal/steptest"
-	"github.com/punchlist-dev/punchlist/reports"
 	"github.com/punchlist-dev/punchlist/steps"
 )
 
