@@ -7,6 +7,7 @@ import (
 	"io"
 	"path/filepath"
 	"reflect"
+	"regexp"
 	"strings"
 
 	"go.yaml.in/yaml/v3"
@@ -32,7 +33,7 @@ func Open(path string) (File, error) {
 	if err != nil {
 		return File{}, err
 	}
-	root, err := Parse(text)
+	root, err := ParseWithReferences(text)
 	if err != nil {
 		return File{}, fmt.Errorf("%s: %w", path, err)
 	}
@@ -56,6 +57,29 @@ func Read[T any](path string, into *T) error {
 		return err
 	}
 	return Fill(f, into)
+}
+
+// ParseWithReferences is Parse, but forgives a bare ${var.x} inside {…} or […], whose braces YAML takes for its own.
+func ParseWithReferences(text string) (*yaml.Node, error) {
+	root, err := Parse(text)
+	if err == nil || !strings.Contains(text, "${") || strings.ContainsAny(text, openBrace+closeBrace) {
+		return root, err
+	}
+	root, err = Parse(regexp.MustCompile(`\$\{([\w.-]+)\}`).ReplaceAllString(text, "$$"+openBrace+"${1}"+closeBrace))
+	if err == nil {
+		restoreBraces(root, strings.NewReplacer(openBrace, "{", closeBrace, "}"))
+	}
+	return root, err
+}
+
+// Characters for private use stand in for a reference's braces while it is parsed.
+const openBrace, closeBrace = "\uE000", "\uE001"
+
+func restoreBraces(n *yaml.Node, braces *strings.Replacer) {
+	n.Value = braces.Replace(n.Value)
+	for _, child := range n.Content {
+		restoreBraces(child, braces)
+	}
 }
 
 // Parse returns the root of the one document in text; that of an empty document is a null.

@@ -34,6 +34,13 @@ func TestPathsStartAtTheFile(t *testing.T) {
 	}
 }
 
+func TestBareReferencesInFlowStyle(t *testing.T) {
+	s, _, err := read(t, "timeout: ${var.t}\nhosts: [a-${var.x}-b, '${env.Y}']\ngroups: {a: {key: ${output.key}}}\n")
+	if got := fmt.Sprint(s); err != nil || got != "{${var.t} [a-${var.x}-b ${env.Y}] map[a:{${output.key}}]}" {
+		t.Errorf("got %s, %v", got, err)
+	}
+}
+
 func TestRefusals(t *testing.T) {
 	bomb := "a0: &a0 [x, x, x, x, x, x, x, x, x, x]\n"
 	for i := 1; i < 12; i++ {
@@ -49,7 +56,7 @@ func TestRefusals(t *testing.T) {
 		"hosts: []\ntimeout:\u00a01\ngroups: {}": "line 2 has a no-break space",
 		"```yaml\nhosts: []\n```":                "line 1 is a Markdown fence",
 		"timeout: 1\n---\nhosts: []":             "a second YAML document",
-		"hosts: [a-${var.x}]":                    "put quotes around",
+		"hosts: [a-${X:-a b}]":                   "put quotes around",
 		"hosts: &a [*a]":                         "inside its own anchor",
 		bomb:                                     "once aliases are expanded",
 		"hosts: " + strings.Repeat("[", 200) + strings.Repeat("]", 200): "nested deeper than the limit of 100",

@@ -17,7 +17,7 @@ func salvageOut(path, env string) yamlfile.Path {
 		Out          yamlfile.Path
 		Environments map[string]struct{ Out yamlfile.Path }
 	}
-	if root, err := yamlfile.Parse(text); err == nil && root.Decode(&file) == nil {
+	if root, err := yamlfile.ParseWithReferences(text); err == nil && root.Decode(&file) == nil {
 		return cmp.Or(file.Environments[cmp.Or(env, file.Env)].Out, file.Out).From(filepath.Dir(path))
 	}
 	for line := range strings.Lines(text) {
