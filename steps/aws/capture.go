@@ -20,18 +20,22 @@ var captureChecks = map[string]struct {
 	noun   string
 	checks []string
 }{
-	"AWS::AutoScaling::AutoScalingGroup":        {"Auto Scaling group", []string{"exist", "have at least 1 healthy instance"}},
-	"AWS::CloudTrail::Trail":                    {"trail", []string{"be logging", "be multi-region", "validate its log files"}},
-	"AWS::EC2::Instance":                        {"instance", []string{"be running", "require IMDSv2", "have encrypted volumes", "have a public address"}},
-	"AWS::EC2::Subnet":                          {"subnet", []string{"be private"}},
-	"AWS::EC2::VPC":                             {"VPC", []string{"have flow logs"}},
+	"AWS::AutoScaling::AutoScalingGroup": {"Auto Scaling group", []string{"exist", "have at least 1 healthy instance"}},
+	"AWS::CloudTrail::Trail":             {"trail", []string{"be logging", "be multi-region", "validate its log files"}},
+	"AWS::EC2::Instance":                 {"instance", []string{"be running", "require IMDSv2", "have encrypted volumes", "have a public address"}},
+	"AWS::EC2::SecurityGroup": {"security group", []string{
+		"exist", "allow port 22 from the internet", "allow port 80 from the internet",
+		"allow port 443 from the internet", "allow port 3389 from the internet",
+	}},
+	"AWS::EC2::Subnet": {"subnet", []string{"be private"}},
+	"AWS::EC2::VPC":    {"VPC", []string{"have flow logs"}},
 	"AWS::ElasticLoadBalancingV2::LoadBalancer": {"load balancer", []string{"exist", "redirect HTTP to HTTPS"}},
 	"AWS::ElasticLoadBalancingV2::TargetGroup":  {"target group", []string{"exist", "have at least 1 healthy target"}},
-	"AWS::IAM::Role":                            {"role", []string{"exist"}},
-	"AWS::KMS::Key":                             {"KMS key", []string{"rotate"}},
-	"AWS::RDS::DBInstance":                      {"database", []string{"be available", "be encrypted", "be multi-AZ", "be public"}},
-	"AWS::S3::Bucket":                           {"bucket", []string{"exist", "block public access", "be versioned", "be encrypted with KMS"}},
-	"AWS::SSM::Parameter":                       {"parameter", []string{"exist"}},
+	"AWS::IAM::Role":       {"role", []string{"exist"}},
+	"AWS::KMS::Key":        {"KMS key", []string{"rotate"}},
+	"AWS::RDS::DBInstance": {"database", []string{"be available", "be encrypted", "be multi-AZ", "be public"}},
+	"AWS::S3::Bucket":      {"bucket", []string{"exist", "block public access", "be versioned", "be encrypted with KMS"}},
+	"AWS::SSM::Parameter":  {"parameter", []string{"exist"}},
 }
 
 // captureStack describes a stack. Outputs are named without their values, which may be secret.
