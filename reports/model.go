@@ -101,6 +101,7 @@ type Step struct {
 type Offender struct {
 	Resource string `json:"resource"` // the name, id or ARN by which a waiver picks it
 	Problem  string `json:"problem,omitempty"`
+	Pool     string `json:"pool,omitempty"`   // the Auto Scaling group that may replace it, which drift compares in its place
 	Waived   bool   `json:"waived,omitempty"` // in a case that fails for other reasons too
 }
 

@@ -19,6 +19,7 @@ func instanceSteps() []step.Def {
 		noun: "instance", example: "web", scope: step.Region, randomID: true, list: readInstances, listIAM: []string{"ec2:DescribeInstances"},
 		id:    func(i types.Instance) string { return aws.ToString(i.InstanceId) },
 		names: func(i types.Instance) []string { return nameTag(i.Tags) },
+		pool:  instancePool,
 	}
 	running := instanceDefs(instances, property[types.Instance]{words: "be running", help: "The instance's state is running.", test: always(instanceRunning)})
 	notThereIsNotRunning := func(f *step.Finding) { f.Neither = false }
@@ -36,6 +37,11 @@ func instanceSteps() []step.Def {
 	}}, instancePosture()...)...)...)
 }
 
+func instancePool(i types.Instance) string {
+	group, _ := ec2Tag(i.Tags, "aws:autoscaling:groupName")
+	return group
+}
+
 // instanceDefs tracks the members of an Auto Scaling group as one subject, because they replace each other.
 func instanceDefs(instances kind[types.Instance], properties ...property[types.Instance]) (defs []step.Def) {
 	for _, p := range properties {
@@ -44,7 +50,7 @@ func instanceDefs(instances kind[types.Instance], properties ...property[types.I
 			t := own(a)
 			return func(c *step.Context, i types.Instance) (step.Finding, error) {
 				f, err := t(c, i)
-				if group, ok := ec2Tag(i.Tags, "aws:autoscaling:groupName"); ok {
+				if group := instancePool(i); group != "" {
 					for n := range f.Values {
 						f.Values[n].Subject = "instances of the Auto Scaling group " + group
 					}

@@ -98,6 +98,7 @@ func TestInstancesAsMotoCannotMakeThem(t *testing.T) {
 	cases := []steptest.Case{
 		securePass(`every instance should require IMDSv2`, ""),
 		secureFail(`no instance should be older than 30 days`, "launched on 2020-01-02"),
+		secureFail(`every instance should have a role`, "has no role web"), // the offender's pool
 		secureFail(`no instance should have a public address`, "is public at 2001:db8::1 "),
 		secureFail(`every instance should have encrypted volumes`, "vol-2"),
 		secureFail(`every instance should not have encrypted volumes`, "vol-2"),

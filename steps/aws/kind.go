@@ -31,6 +31,7 @@ type kind[T any] struct {
 	names    func(T) []string          // what else it goes by, the friendliest first
 	randomID bool                      // the id means nothing to a person, and is all that matters in an ARN
 	settings func(T) map[string]string // what drift compares, whichever property is checked
+	pool     func(T) string            // the group that replaces it as it likes, if any
 	needed   bool                      // "every" fails over nothing
 }
 
@@ -150,8 +151,11 @@ func (k kind[T]) judgeAll(none, negated bool, t test[T]) step.Judge {
 		for i, f := range findings {
 			values = append(values, f.Values...)
 			if f.Neither || f.Holds != (none == negated) {
-				problem := strings.TrimSpace(k.nickname(items[i]) + " " + f.Observed)
-				offenders, hint = append(offenders, reports.Offender{Resource: k.id(items[i]), Problem: problem}), cmp.Or(hint, f.Hint)
+				o := reports.Offender{Resource: k.id(items[i]), Problem: strings.TrimSpace(k.nickname(items[i]) + " " + f.Observed)}
+				if k.pool != nil {
+					o.Pool = k.pool(items[i])
+				}
+				offenders, hint = append(offenders, o), cmp.Or(hint, f.Hint)
 			}
 		}
 		f := every(k.noun, len(items), offenders)

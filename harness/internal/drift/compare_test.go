@@ -52,6 +52,11 @@ func TestCompare(t *testing.T) {
 			quiet("s aws failed,!a,!b"),
 			quiet("s aws failed,!c,!b,!a").says(`changed: "step a" offenders on aws: gained c`, `still failing: "s" on aws`+sinceFirst),
 		},
+		"offenders that their group replaces": {
+			quiet("s aws failed,!i-1@web,!i-2@web"),
+			quiet("s aws failed,!i-3@web").says(`still failing: "s" on aws` + sinceFirst),
+			quiet("s aws failed,!i-4@web,!i-5@db").says(`changed: "step a" offenders on aws: gained instances of db`, `still failing: "s" on aws`+sinceFirst),
+		},
 		"a waived failure is not fixed": {
 			quiet("s h failed"),
 			quiet("s h failed").with(waived).says(`still failing: "s" on h` + sinceFirst + ", waived"),

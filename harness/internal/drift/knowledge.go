@@ -198,7 +198,7 @@ func asStored(r *reports.Results) {
 				mend(&s.Values[n].Subject, &s.Values[n].Property, &s.Values[n].Value)
 			}
 			for n := range s.Offenders {
-				mend(&s.Offenders[n].Resource)
+				mend(&s.Offenders[n].Resource, &s.Offenders[n].Pool)
 			}
 		}
 	}

@@ -49,7 +49,8 @@ func step(text string) reports.Step {
 		if subject, value, ok := strings.Cut(part, "="); ok {
 			s.Values = append(s.Values, reports.Value{Subject: subject, Property: "is", Value: value})
 		} else {
-			s.Offenders = append(s.Offenders, reports.Offender{Resource: part[1:]})
+			resource, pool, _ := strings.Cut(part[1:], "@")
+			s.Offenders = append(s.Offenders, reports.Offender{Resource: resource, Pool: pool})
 		}
 	}
 	return s

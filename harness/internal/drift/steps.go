@@ -65,7 +65,9 @@ func offenders(s *reports.Step) string {
 	}
 	names := make([]string, len(s.Offenders))
 	for i, o := range s.Offenders {
-		names[i] = o.Resource
+		if names[i] = o.Resource; o.Pool != "" {
+			names[i] = "instances of " + o.Pool
+		}
 	}
 	slices.Sort(names)
 	return strings.Join(slices.Compact(names), "\n")

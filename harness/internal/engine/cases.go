@@ -49,7 +49,7 @@ func (r *Run) present(s *reports.Step) {
 	// A step may share these with a fact that other targets read.
 	s.Offenders, s.Values = slices.Clone(s.Offenders), slices.Clone(s.Values)
 	for i, o := range s.Offenders {
-		s.Offenders[i] = reports.Offender{Resource: r.Mask(o.Resource), Problem: shorten(r.Mask(o.Problem))}
+		s.Offenders[i] = reports.Offender{Resource: r.Mask(o.Resource), Problem: shorten(r.Mask(o.Problem)), Pool: r.Mask(o.Pool)}
 	}
 	for i, v := range s.Values {
 		// Cloned, because a value cut from a probe's answer would keep all of it in memory.
