@@ -70,11 +70,16 @@ func detectStackDrift(ctx context.Context, api stackAPI, id string) ([]reports.O
 	if err != nil {
 		return nil, err
 	}
-	if status.StackDriftStatus != types.StackDriftStatusDrifted {
-		if status.DetectionStatus == types.StackDriftDetectionStatusDetectionComplete && status.StackDriftStatus == types.StackDriftStatusInSync {
-			return nil, nil
-		}
+	complete := status.DetectionStatus == types.StackDriftDetectionStatusDetectionComplete
+	if complete && status.StackDriftStatus == types.StackDriftStatusInSync {
+		return nil, nil
+	}
+	// Drift in a part is no verdict on the whole: a waiver of that part would hide that the rest was not checked.
+	if drifted := status.StackDriftStatus == types.StackDriftStatusDrifted; !complete || !drifted {
 		why := cmp.Or(aws.ToString(status.DetectionStatusReason), string(status.StackDriftStatus))
+		if drifted {
+			why += "; some of what it did check has drifted"
+		}
 		return nil, step.WithHint(fmt.Errorf("drift detection could not check all of %s: %s", id, why),
 			"drift detection needs permission to read each resource of the stack")
 	}

@@ -106,7 +106,7 @@ func writeStackDrift(api *awsapi.Server) {
 		detection, drift := "DETECTION_COMPLETE", "IN_SYNC"
 		switch id := c.Args["StackDriftDetectionId"]; {
 		case id == "undone":
-			detection = "DETECTION_FAILED"
+			detection, drift = "DETECTION_FAILED", "DRIFTED" // a waiver of what was found must not hide what was not
 		case id == "child" && polls.Add(1)%2 == 1:
 			detection = "DETECTION_IN_PROGRESS"
 		case id == "child":
