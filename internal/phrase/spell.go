@@ -15,10 +15,10 @@ const (
 func Shape(tokens []Token) string {
 	words := make([]string, len(tokens))
 	for i, t := range tokens {
-		switch {
-		case t.Kind == Table:
+		switch t.Kind {
+		case Table:
 			words[i] = anyTable
-		case t.Kind == Quoted:
+		case Quoted:
 			words[i] = anyQuoted
 		default:
 			words[i] = t.lower

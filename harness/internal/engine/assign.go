@@ -81,7 +81,7 @@ func (a *assigner) hostLane(host *inventory.Host) *lane {
 	}
 	if a.lanes[name] == nil {
 		a.lanes[name] = &lane{
-			world: a.world, host: a.reach(host), sudo: a.sudoFor(host), lookup: a.world.lookup(host),
+			world: a.world, host: a.reach(host), sudo: a.sudoFor(host), lookup: a.lookup(host),
 			target: reports.Target{Name: a.Mask(name), Kind: reports.HostTarget, Groups: host.Groups, Pool: host.Pool},
 		}
 	}
