@@ -70,9 +70,9 @@ func TestParse(t *testing.T) {
 func TestNothingIsDroppedInSilence(t *testing.T) {
 	const head = "Feature: x\nScenario: y\n"
 	for text, want := range map[string]string{
-		head + "Thenn check a\nAnd check b":                                "f:3: this reads as a step",
+		head + "Thenn check a\nAnd check b":                              "f:3: this reads as a step",
 		"Feature: x\nScenario y\nThen check a\nScenario: z\n* check":     "f:3: this reads as a step",
-		head + "Then check a\nAnnd check b":                               "f:4: 'Annd check b' is not Gherkin here",
+		head + "Then check a\nAnnd check b":                              "f:4: 'Annd check b' is not Gherkin here",
 		"Feature: x\nBackground:\n* check\nScenario: y":                  "f:4: the scenario has no steps",
 		head + "* check <a>\nExamples:\n| a |":                           "f:4: the Examples have no rows",
 		"Feature: x\nScenario Outline: y\n* check <a>":                   "f:2: the outline has no Examples",
